@@ -1,0 +1,1 @@
+"""Design the feeder bus for a housing estate, stops first."""

@@ -1,0 +1,113 @@
+"""The flat map, in metres on the ground, on which a site is measured."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS, Transformer
+from pyproj.crs import ProjectedCRS
+from pyproj.crs.coordinate_operation import TransverseMercatorConversion
+
+
+def on_earth(crs: CRS | None) -> bool:
+    """Tell a real coordinate system from a drawing's own grid."""
+    return crs is not None and (crs.is_projected or crs.is_geographic)
+
+
+@dataclass(frozen=True)
+class Ground:
+    """Converts between the result's coordinates and metres on the ground.
+
+    On Earth the ground is a transverse Mercator map centred on the site, on the datum of the result,
+    so its scale is true to 0.001% within 25 km and no datum shift is involved. A local grid is only
+    scaled. Frames in ground metres carry no CRS.
+    """
+
+    crs: CRS | None
+    """The result's coordinate system; None for a local grid."""
+    centre: tuple[float, float] = (0.0, 0.0)
+    """Longitude and latitude of the ground's origin, in degrees."""
+    unit_m: float = 1.0
+    """Metres in one unit of a local grid."""
+
+    @classmethod
+    def around(cls, crs: CRS, x: float, y: float) -> Ground:
+        """Return the ground centred on a point, which is given in `crs`."""
+        lon, lat = Transformer.from_crs(crs, 4326, always_xy=True).transform(x, y)
+        return cls(crs, (round(lon, 4), round(lat, 4)))
+
+    @property
+    def on_earth(self) -> bool:
+        """Whether the site has a longitude and latitude."""
+        return on_earth(self.crs)
+
+    @cached_property
+    def local_crs(self) -> CRS | None:
+        """The ground as a coordinate system; None for a local grid."""
+        if self.crs is None or not self.on_earth:
+            return None
+        lon, lat = self.centre
+        datum = self.crs.to_2d().geodetic_crs
+        assert datum is not None
+        meridian = datum.prime_meridian
+        offset = np.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0.0
+        return ProjectedCRS(TransverseMercatorConversion(lat, lon - offset), geodetic_crs=datum)
+
+    @cached_property
+    def _transformer(self) -> Transformer:
+        assert self.crs is not None
+        return Transformer.from_crs(self.crs.to_2d(), self.local_crs, always_xy=True)
+
+    def to_metres(self, shapes: Any, crs: CRS | None = None) -> Any:
+        """Move a geometry, or an array of them, from `crs` (or the result's coordinates) to the ground.
+
+        Heights are dropped.
+        """
+        if not self.on_earth:
+            return shapely.transform(shapes, lambda xy: xy * self.unit_m)
+        if crs is None or crs == self.crs:
+            return _apply(shapes, self._transformer, "FORWARD")
+        return _apply(shapes, Transformer.from_crs(crs, self.local_crs, always_xy=True), "FORWARD")
+
+    def from_metres(self, shapes: Any, crs: CRS | int | None = None) -> Any:
+        """Move a geometry, or an array of them, from the ground to `crs` (or the result's coordinates)."""
+        if not self.on_earth:
+            return shapely.transform(shapes, lambda xy: xy / self.unit_m)
+        if crs is None:
+            return _apply(shapes, self._transformer, "INVERSE")
+        return _apply(shapes, Transformer.from_crs(self.local_crs, crs, always_xy=True), "FORWARD")
+
+    def measured(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """Return a copy of a result's layer in ground metres."""
+        return _with_shapes(frame, self.to_metres(frame.geometry.to_numpy()), None)
+
+    def placed(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        """Return a copy of a frame of ground metres in the result's coordinates."""
+        return _with_shapes(frame, self.from_metres(frame.geometry.to_numpy()), self.crs)
+
+    def to_text(self) -> str:
+        """Return what `from_text` needs beside the CRS."""
+        return json.dumps({"centre": self.centre, "unit_m": self.unit_m})
+
+    @classmethod
+    def from_text(cls, crs: CRS | None, text: str) -> Ground:
+        """Rebuild the ground of a saved result."""
+        saved = json.loads(text)
+        return cls(crs, tuple(saved["centre"]), saved["unit_m"])
+
+
+def _apply(shapes: Any, transformer: Transformer, direction: str) -> Any:
+    return shapely.transform(
+        shapes, lambda xy: np.column_stack(transformer.transform(xy[:, 0], xy[:, 1], direction=direction))
+    )
+
+
+def _with_shapes(frame: gpd.GeoDataFrame, shapes: Any, crs: CRS | None) -> gpd.GeoDataFrame:
+    fields = frame.drop(columns=frame.geometry.name)
+    return gpd.GeoDataFrame(fields, geometry=gpd.GeoSeries(shapes, index=frame.index, crs=crs))

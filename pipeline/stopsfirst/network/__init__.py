@@ -1,0 +1,1 @@
+"""From a site to links, candidates, and the distances walked and driven."""

@@ -1,0 +1,1 @@
+"""Files, OpenStreetMap and frames, checked once and turned into a site."""

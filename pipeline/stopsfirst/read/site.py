@@ -1,0 +1,103 @@
+"""What reading produces: a whole input, and one site cut from it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+from pyproj import CRS
+from shapely import Geometry, Point
+
+from stopsfirst.ground import Ground
+from stopsfirst.notes import Note
+
+
+def no_features() -> gpd.GeoDataFrame:
+    """Return an empty frame of named features."""
+    return gpd.GeoDataFrame({"name": []}, geometry=[])
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A turn restriction that binds a bus, in terms of `roads.way_id`."""
+
+    from_way: int
+    to_way: int
+    only: bool
+    """True if this is the only way on; False if it is forbidden."""
+    via_point: Point | None = None
+    via_ways: tuple[int, ...] = ()
+    """The ways in between, in driving order, where the restriction is not at one point."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Features:
+    """The features of a place. Every frame has a RangeIndex.
+
+    Attributes:
+        homes: `source_id` (text), `dwellings` (float), and a lot, building or point.
+        roads: single lines, not yet mended, with
+            `name` (text, '' if none);
+            `bus` ('both', 'forward' or 'none'; a line that is one-way against its direction is reversed);
+            `walk` (bool);
+            `street` (bool; False for a driveway, service lane or footpath, which makes no junction);
+            `level` (int; 0 on the ground, more on a bridge, less in a tunnel);
+            `roundabout` (bool);
+            `way_id` (int; OpenStreetMap's id, -1 if none; a way may be several rows).
+            A line that has heights keeps them as Z, in metres.
+        noded: True if roads meet exactly where they share a vertex and nowhere else, as in OpenStreetMap.
+        restrictions: turn restrictions.
+        turnarounds: points where a bus can turn round, with `name`.
+        bus_stops: the stops that exist today, as points with `name`.
+        obstacles: what a new footpath cannot cross, with `name` 'building', 'motorway', 'railway' or 'water'.
+        notes: every guess, repair and omission so far.
+        provenance: rows for the `run` table: the inputs' names and hashes, and the site options as resolved.
+        credit: the attribution that maps of this data must carry; '' if none is known.
+    """
+
+    homes: gpd.GeoDataFrame
+    roads: gpd.GeoDataFrame
+    noded: bool = False
+    restrictions: tuple[Restriction, ...] = ()
+    turnarounds: gpd.GeoDataFrame = field(default_factory=no_features)
+    bus_stops: gpd.GeoDataFrame = field(default_factory=no_features)
+    obstacles: gpd.GeoDataFrame = field(default_factory=no_features)
+    notes: tuple[Note, ...] = ()
+    provenance: Mapping[str, str] = field(default_factory=dict)
+    credit: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Source(Features):
+    """An input as it was read, which may be a whole town. All its geometry is in `crs`."""
+
+    crs: CRS | None
+    """None for a local grid."""
+    unit_m: float = 1.0
+    """Metres in one unit of a local grid."""
+    from_osm: bool = False
+    """Its homes are buildings, not parcels, and its results are written in the local UTM zone."""
+    entries: gpd.GeoDataFrame = field(default_factory=no_features)
+    """The points of an entry layer."""
+    area: Geometry | None = None
+    """The outline of the place that was asked for by name."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SiteData(Features):
+    """One site, checked, with all its geometry in ground metres.
+
+    The geometry of `homes` is each home's point.
+    """
+
+    ground: Ground
+    lots: gpd.GeoSeries
+    """Each home's valid outline, or None, in the order of `homes`."""
+    entry: Point | None
+    """None if it is to be guessed."""
+    area: Geometry | None = None
+    """Where candidates may be; None for anywhere."""
+    candidates: gpd.GeoDataFrame | None = None
+    """Points with `name`, to stand in for the junctions."""
+    snap_m: float = 1.0

@@ -1,0 +1,1 @@
+"""A study as a GeoPackage, QGIS styles, plots, a report and a timetable."""
