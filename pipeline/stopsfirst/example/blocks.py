@@ -20,6 +20,7 @@ SAMPLE_M = 5.0
 _HEAD_RADIUS_M = 18.0
 _CORNER_CUT_M = 5.0
 _LOT_DEPTH_M = 42.0
+_LONGEST_LANE_M = 180.0
 _LEAST_ROW_M2 = 1800.0
 
 
@@ -40,16 +41,16 @@ class _Front:
 def divide_land(streets: list[Street], bend: Bend) -> tuple[list[Row], dict[str, Polygon]]:
     """Return the rows of lots, and the parks by name."""
     streets = [street for street in streets if street.highway in HALF_RESERVE_M]
-    land = shapely.transform(Polygon(BOUNDARY), bend).difference(shapely.union_all([*map(_reserve, streets)]))
+    site = shapely.transform(Polygon(BOUNDARY), bend)
+    land = _cut_corners(site.difference(shapely.union_all([_reserve(street) for street in streets])))
     parks = {}
     for name, outline in PARKS.items():
-        zone = shapely.transform(Polygon(outline).segmentize(20), bend)
-        parks[name] = _largest(land.intersection(zone))
-        land = land.difference(parks[name].buffer(0.01, join_style="mitre"))
-    kerbs = [(street, _kerb(street)) for street in streets]
-    blocks = sorted(map(_cut_corners, shapely.get_parts(land)), key=lambda block: block.centroid.coords[0])
+        parks[name] = _largest(land.intersection(shapely.transform(Polygon(outline).segmentize(20), bend)))
+        land = _without(land, parks[name])
+    kerbs = [(street, _kerb(street)) for street in streets if not _is_lane(street)]
+    blocks = sorted(shapely.get_parts(land), key=lambda block: block.centroid.coords[0])
     rows = [row for block in blocks for row in _rows(block, kerbs)]
-    return rows, {name: _cut_corners(park) for name, park in parks.items()}
+    return rows, parks
 
 
 def nearest_land(points: NDArray[np.object_], land: Polygon) -> NDArray[np.object_]:
@@ -65,13 +66,18 @@ def _reserve(street: Street) -> Polygon:
     return reserve
 
 
+def _is_lane(street: Street) -> bool:
+    """Whether a street only crosses one block, so that lots turn their sides to it."""
+    return street.line.length < _LONGEST_LANE_M and not street.dead_end
+
+
 def _kerb(street: Street) -> shapely.Geometry:
     return street.line.buffer(HALF_RESERVE_M[street.highway]).boundary
 
 
-def _cut_corners(block: Polygon) -> Polygon:
+def _cut_corners(land: shapely.Geometry) -> shapely.Geometry:
     """Splay the corners, as a surveyor does to keep the sight lines at a junction."""
-    return block.buffer(-_CORNER_CUT_M, join_style="mitre").buffer(_CORNER_CUT_M, join_style="bevel")
+    return land.buffer(-_CORNER_CUT_M, join_style="mitre").buffer(_CORNER_CUT_M, join_style="bevel")
 
 
 def _rows(block: Polygon, kerbs: list[tuple[Street, shapely.Geometry]]) -> list[Row]:
@@ -89,7 +95,7 @@ def _rows(block: Polygon, kerbs: list[tuple[Street, shapely.Geometry]]) -> list[
         claim = _claim(front, fronts[i + 1 :], left)
         if claim.area > _LEAST_ROW_M2:
             rows.append(Row(claim, front.line))
-            left = left.difference(claim.buffer(1e-6, join_style="mitre"))
+            left = _without(left, claim)
     return [*rows, Row(_largest(left), longest.line)]
 
 
@@ -106,6 +112,11 @@ def _claim(front: _Front, longer: list[_Front], land: Polygon) -> Polygon:
 
 def _samples(front: LineString) -> NDArray[np.object_]:
     return np.asarray(shapely.line_interpolate_point(front, np.arange(SAMPLE_M / 2, front.length, SAMPLE_M)))
+
+
+def _without(land: shapely.Geometry, part: Polygon) -> shapely.Geometry:
+    """Take a hair more than the part, or rounding leaves threads of land along its edges."""
+    return land.difference(part.buffer(1e-6, join_style="mitre"))
 
 
 def _largest(shape: shapely.Geometry) -> Polygon:
