@@ -1,0 +1,127 @@
+"""OpenStreetMap's nodes, ways and relations, in one form whatever they were read from."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+Tags = Mapping[str, str]
+Bounds = tuple[float, float, float, float]
+"""West, south, east and north, in degrees."""
+Coordinates = NDArray[np.float64]
+"""A row of longitude and latitude per node; NaN for a node that the data lacks."""
+Shapes = NDArray[Any]
+
+WORLD: Bounds = (-180.0, -90.0, 180.0, 90.0)
+METRES_PER_DEGREE = 111_195.0
+
+# An element is read only if it has one of these keys.
+USE_KEYS = ("amenity", "craft", "healthcare", "leisure", "office", "shop", "tourism")
+NODE_KEYS = (
+    *("highway", "barrier", "public_transport", "building", "addr:housenumber", "addr:housename"),
+    *USE_KEYS,
+)
+AREA_KEYS = ("building", "proposed:building", "landuse", "amenity", "leisure", "natural", "waterway")
+WAY_KEYS = (
+    *("highway", "construction:highway", "proposed:highway", "railway", "public_transport"),
+    *("addr:housenumber", "addr:interpolation", *AREA_KEYS),
+)
+
+
+class Node(NamedTuple):
+    """A node that has tags."""
+
+    id: int
+    tags: Tags
+    lon: float
+    lat: float
+
+
+class Way(NamedTuple):
+    """A way, with the places of its nodes."""
+
+    id: int
+    tags: Tags
+    xy: Coordinates
+
+
+class Member(NamedTuple):
+    """A member of a relation."""
+
+    kind: str
+    """'n', 'w' or 'r'."""
+    ref: int
+    role: str
+
+
+class Relation(NamedTuple):
+    """A turn restriction or a multipolygon."""
+
+    id: int
+    tags: Tags
+    members: tuple[Member, ...]
+
+
+@dataclass(frozen=True)
+class Extract:
+    """The elements that may matter within some bounds, each kind in order of id."""
+
+    nodes: Sequence[Node]
+    ways: Sequence[Way]
+    relations: Sequence[Relation]
+    """Wherever they are: a relation has no place until its members are looked up."""
+    places: Mapping[tuple[str, int], Coordinates]
+    """Where the relations' members are, by kind and id, as far as the data holds them."""
+    bounds: Bounds
+
+
+def is_restriction(tags: Tags) -> bool:
+    """Tell whether a relation is a turn restriction, for any vehicle."""
+    return tags.get("type", "").partition(":")[0] == "restriction"
+
+
+def is_wanted_relation(tags: Tags) -> bool:
+    """Tell whether a relation can matter to a site."""
+    return is_restriction(tags) or (tags.get("type") == "multipolygon" and any(k in tags for k in AREA_KEYS))
+
+
+def within(lon: float, lat: float, bounds: Bounds) -> bool:
+    """Tell whether a point is within bounds."""
+    return bounds[0] <= lon <= bounds[2] and bounds[1] <= lat <= bounds[3]
+
+
+def overlapping(xy: Coordinates, starts: NDArray[np.intp], bounds: Bounds) -> NDArray[np.bool_]:
+    """Tell which ways have a box that overlaps the bounds. Way i begins at row `starts[i]`, and has nodes."""
+    low, high = np.fmin.reduceat(xy, starts), np.fmax.reduceat(xy, starts)
+    overlaps: NDArray[np.bool_] = np.all((low <= bounds[2:]) & (high >= bounds[:2]), axis=1)
+    return overlaps
+
+
+def known_runs(xy: Coordinates) -> list[Coordinates]:
+    """Return the stretches of a way between the nodes that are missing, without repeated vertices."""
+    missing = np.isnan(xy[:, 0])
+    runs = np.split(xy, np.flatnonzero(np.diff(missing)) + 1) if missing.any() else [xy]
+    runs = [run for run in runs if len(run) > 1 and not np.isnan(run[0, 0])]
+    runs = [run[np.append(True, (run[1:] != run[:-1]).any(axis=1))] for run in runs]
+    return [run for run in runs if len(run) > 1]
+
+
+def lines_from(runs: Sequence[Coordinates]) -> Shapes:
+    """Make a line of each run of coordinates."""
+    if not runs:
+        return np.empty(0, dtype=object)
+    index = np.repeat(np.arange(len(runs)), [len(run) for run in runs])
+    lines: Shapes = shapely.linestrings(np.concatenate(runs), indices=index)
+    return lines
+
+
+def in_metres(shapes: Shapes, lat: float) -> Shapes:
+    """Scale degrees to metres, well enough to judge the size of a building near a latitude."""
+    scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(lat)), 1.0])
+    scaled: Shapes = shapely.transform(shapes, lambda xy: xy * scale)
+    return scaled

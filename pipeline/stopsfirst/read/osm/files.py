@@ -1,0 +1,58 @@
+"""Opens an OpenStreetMap file, whose format is told from its content."""
+
+from __future__ import annotations
+
+import bz2
+import gzip
+import zlib
+from os import PathLike
+from pathlib import Path
+from xml.parsers.expat import ExpatError
+
+from stopsfirst.errors import InputError
+from stopsfirst.read.osm.elements import WORLD, Bounds, Extract
+from stopsfirst.read.osm.source import source_from
+from stopsfirst.read.osm.xml_file import read_xml
+from stopsfirst.read.site import Source
+
+_DAMAGE = (ExpatError, ValueError, LookupError, OverflowError, RuntimeError, EOFError, OSError, zlib.error)
+"""What the parsers and decompressors raise on a file that is not what it should be."""
+
+
+def read_osm_file(path: str | PathLike[str], *, bounds: Bounds | None, proposed: bool) -> Source:
+    """Read a PBF or XML file; the XML may be compressed with gzip or bzip2.
+
+    Args:
+        path: The file.
+        bounds: West, south, east and north, in degrees. What touches them is kept, whole.
+        proposed: Whether proposed roads and buildings count.
+    """
+    path = Path(path)
+    try:
+        with path.open("rb") as file:
+            head = file.read(32)
+    except OSError as error:
+        raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
+    try:
+        extract = _read(path, head, bounds or WORLD)
+    except _DAMAGE as error:
+        cause = f"an element has no {error}" if isinstance(error, KeyError) else error
+        raise InputError(
+            f"{path.name} cannot be read as OpenStreetMap data: {cause}. "
+            "Download or export it again, as .osm.pbf or .osm."
+        ) from error
+    return source_from(extract, proposed=proposed)
+
+
+def _read(path: Path, head: bytes, bounds: Bounds) -> Extract:
+    if not head:
+        raise ValueError("it is empty")
+    if b"OSMHeader" in head:
+        from stopsfirst.read.osm.pbf import read_pbf  # Only this format needs osmium to be loaded.
+
+        return read_pbf(path, bounds)
+    if head.startswith(b"\x1f\x8b"):
+        with gzip.open(path) as unzipped:
+            return read_xml(unzipped.read, bounds)
+    with bz2.open(path) if head.startswith(b"BZh") else path.open("rb") as file:
+        return read_xml(file.read, bounds)

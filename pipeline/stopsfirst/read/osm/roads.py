@@ -1,0 +1,78 @@
+"""Turns tagged lines into the `roads` of a site."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import Point
+
+from stopsfirst.notes import Note
+from stopsfirst.read.osm.elements import Coordinates, Tags, Way, known_runs, lines_from
+from stopsfirst.read.osm.rules import RoadUse, road_use
+
+
+class Piece(NamedTuple):
+    """A stretch of a way that has one use."""
+
+    way_id: int
+    use: RoadUse
+    xy: Coordinates
+
+
+def middle_of(xy: Coordinates) -> Point:
+    """Return the point halfway along a line."""
+    return shapely.force_2d(shapely.linestrings(xy)).interpolate(0.5, normalized=True)
+
+
+def pieces_of(
+    way_id: int, tags: Tags, runs: Sequence[Coordinates], *, proposed: bool
+) -> tuple[list[Piece], list[Note]]:
+    """Apply the rules to the lines of one way."""
+    use = road_use(tags, proposed=proposed)
+    if use is None or not runs:
+        return [], []
+    if isinstance(use, Note):
+        return [], [replace(use, point=middle_of(runs[0]))]
+    notes = [replace(note, point=middle_of(runs[0])) for note in use.notes]
+    return [Piece(way_id, use, run) for run in runs], notes
+
+
+def pieces_of_ways(ways: Iterable[Way], *, proposed: bool) -> tuple[list[Piece], list[Note]]:
+    """Apply the rules to the ways of an extract. A way with missing nodes is never joined across the gap."""
+    pieces, notes = [], []
+    for way in ways:
+        if not any(key in way.tags for key in ("highway", "construction:highway", "proposed:highway")):
+            continue
+        kept, said = pieces_of(way.id, way.tags, known_runs(way.xy), proposed=proposed)
+        pieces += kept
+        notes += said
+        if kept and np.isnan(way.xy).any():
+            end = kept[0].xy[0 if np.isnan(way.xy[0, 0]) else -1]
+            message = f"{kept[0].use.name or f'Way {way.id}'} runs off the edge of the data, and ends here."
+            notes.append(Note("info", "way_clipped", message, Point(end)))
+    return pieces, notes
+
+
+def roads_frame(pieces: Sequence[Piece], crs: Any) -> gpd.GeoDataFrame:
+    """Return the roads, with each one-way line drawn the way that the bus drives it."""
+    uses = [piece.use for piece in pieces]
+    runs = [xy[::-1] if use.backward and not use.forward else xy for _, use, xy in pieces]
+    lines = np.empty(len(runs), dtype=object)
+    for width in (2, 3):
+        rows = [i for i, run in enumerate(runs) if run.shape[1] == width]
+        lines[rows] = lines_from([runs[i] for i in rows])
+    fields = {
+        "name": np.array([use.name for use in uses], dtype=object),
+        "bus": np.array(["none", "forward", "both"])[[use.forward + use.backward for use in uses]],
+        "walk": np.array([use.walk for use in uses], dtype=bool),
+        "street": np.array([use.street for use in uses], dtype=bool),
+        "level": np.array([use.level for use in uses], dtype=np.int64),
+        "roundabout": np.array([use.roundabout for use in uses], dtype=bool),
+        "way_id": np.array([piece.way_id for piece in pieces], dtype=np.int64),
+    }
+    return gpd.GeoDataFrame(fields, geometry=lines, crs=crs)

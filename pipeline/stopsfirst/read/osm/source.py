@@ -1,0 +1,127 @@
+"""Makes a `Source` of OpenStreetMap's elements, whether they came from a file or a download."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS
+from shapely import Geometry, Point
+
+from stopsfirst.read.osm.areas import Area, areas_of, member_lines
+from stopsfirst.read.osm.barriers import close_at_barriers
+from stopsfirst.read.osm.dwellings import building_of
+from stopsfirst.read.osm.elements import Extract, Tags, known_runs, lines_from
+from stopsfirst.read.osm.homes import homes_of
+from stopsfirst.read.osm.restrictions import restrictions_of
+from stopsfirst.read.osm.roads import pieces_of_ways, roads_frame
+from stopsfirst.read.osm.rules import highway_of
+from stopsfirst.read.site import Source
+
+CREDIT = "© OpenStreetMap contributors"
+
+_TRACKS = frozenset("rail light_rail narrow_gauge subway funicular preserved".split())
+_WATERWAYS = frozenset("river stream canal tidal_channel".split())
+
+
+def source_from(extract: Extract, *, proposed: bool) -> Source:
+    """Apply the rules to everything in an extract."""
+    crs = CRS.from_epsg(4326)
+    areas = areas_of(extract)
+    homes, home_notes = homes_of(areas, extract.nodes, proposed=proposed)
+    pieces, road_notes = pieces_of_ways(extract.ways, proposed=proposed)
+    restrictions, turn_notes = restrictions_of(extract, pieces)
+    pieces, barrier_notes = close_at_barriers(pieces, extract.nodes)
+    loops = [node for node in extract.nodes if node.tags.get("highway") == "turning_loop"]
+    return Source(
+        crs=crs,
+        from_osm=True,
+        noded=True,
+        credit=CREDIT,
+        homes=homes,
+        roads=roads_frame(pieces, crs),
+        restrictions=tuple(restrictions),
+        turnarounds=_named(((n.tags.get("name", ""), Point(n.lon, n.lat)) for n in loops), crs),
+        bus_stops=_named(_bus_stops(extract), crs),
+        obstacles=_named(_obstacles(extract, areas, proposed), crs),
+        notes=(*home_notes, *road_notes, *barrier_notes, *turn_notes),
+    )
+
+
+def _named(features: Iterable[tuple[str, Geometry]], crs: CRS) -> gpd.GeoDataFrame:
+    rows = list(features)
+    names = np.array([name for name, _ in rows], dtype=object)
+    return gpd.GeoDataFrame({"name": names}, geometry=[shape for _, shape in rows], crs=crs)
+
+
+def _bus_stops(extract: Extract) -> list[tuple[str, Point]]:
+    """Return the poles. A platform or stop position counts only where no pole is mapped beside it."""
+    places = [(n.tags, Point(n.lon, n.lat)) for n in extract.nodes if _stop_rank(n.tags)]
+    for way in extract.ways:
+        if _stop_rank(way.tags):
+            places += [(way.tags, line.centroid) for line in lines_from(known_runs(way.xy)[:1])]
+    stops: list[tuple[str, Point]] = []
+    for rank in (1, 2, 3):
+        better = shapely.STRtree([point for _, point in stops])
+        stops += [
+            (tags.get("name", ""), point)
+            for tags, point in places
+            if _stop_rank(tags) == rank and not len(better.query(point, "dwithin", _SAME_STOP_DEGREES))
+        ]
+    return stops
+
+
+_SAME_STOP_DEGREES = 0.0004
+
+
+def _stop_rank(tags: Tags) -> int:
+    """Return 1 for a bus stop's pole, 2 for its platform, 3 for its place on the road, otherwise 0."""
+    if tags.get("highway") == "bus_stop":
+        return 0 if "yes" in (tags.get("disused"), tags.get("abandoned")) else 1
+    if tags.get("bus") != "yes":
+        return 0
+    return {"platform": 2, "stop_position": 3}.get(tags.get("public_transport", ""), 0)
+
+
+def _obstacles(extract: Extract, areas: Sequence[Area], proposed: bool) -> Iterator[tuple[str, Geometry]]:
+    drawn = set()
+    for area in areas:
+        if building_of(area.tags, proposed=proposed):
+            yield "building", area.shape
+        elif _is_water(area.tags):
+            drawn.add(area.source_id)
+            yield "water", area.shape
+    # Water whose outline runs off the data is still known by its banks.
+    for relation in extract.relations:
+        if _is_water(relation.tags) and f"relation/{relation.id}" not in drawn:
+            banks = lines_from([run for xy in member_lines(relation, extract) for run in known_runs(xy)])
+            yield from (
+                ("water", bank) for bank in banks[shapely.intersects(banks, shapely.box(*extract.bounds))]
+            )
+    for way in extract.ways:
+        if "building" not in way.tags and f"way/{way.id}" not in drawn and (name := _line_obstacle(way.tags)):
+            yield from ((name, line) for line in lines_from(known_runs(way.xy)))
+
+
+def _is_water(tags: Tags) -> bool:
+    return (
+        tags.get("natural") == "water"
+        or tags.get("landuse") in ("reservoir", "basin")
+        or tags.get("waterway") in ("riverbank", "dock")
+    )
+
+
+def _line_obstacle(tags: Tags) -> str | None:
+    """Name the obstacle that a way is. A path can pass over one in a tunnel, and under one on a bridge."""
+    if tags.get("tunnel", "no") != "no" or tags.get("bridge", "no") != "no":
+        return None
+    highway, stage = highway_of(tags)
+    if stage != "proposed" and (highway.startswith("motorway") or tags.get("motorroad") == "yes"):
+        return "motorway"
+    if tags.get("railway") in _TRACKS:
+        return "railway"
+    if tags.get("waterway") in _WATERWAYS or tags.get("natural") == "coastline" or _is_water(tags):
+        return "water"
+    return None
