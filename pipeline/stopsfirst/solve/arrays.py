@@ -1,0 +1,181 @@
+"""The public searches, which check what they are given."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from numbers import Integral, Real
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
+
+from stopsfirst.errors import InputError
+from stopsfirst.solve.clock import Clock
+from stopsfirst.solve.loop import cheapest_loop
+from stopsfirst.solve.median import BestStops, choose_stops
+from stopsfirst.solve.problem import SAME_COST_M, Floats, Front, Problem, Rides
+from stopsfirst.solve.search import search_fronts
+
+
+@dataclass(frozen=True)
+class Loop:
+    """The shortest loop that a search found."""
+
+    order: tuple[int, ...]
+    """Rows in driving order, from 0, which is not repeated at the end."""
+    length: float
+    """Infinite if no loop was found."""
+    proven: bool
+    """Whether a completed search has excluded any shorter loop."""
+
+
+def best_stops(value: ArrayLike, n: int, *, time_limit: float | None = None) -> BestStops:
+    """Choose the n candidates with the most utility: Σ over homes of the best value[home, stop].
+
+    Args:
+        value: A row for each home and a column for each candidate. Values may have any sign, so minus the
+            distances gives the p-median problem.
+        n: The number of stops.
+        time_limit: Seconds, not counting compilation. None is no limit.
+
+    Returns:
+        `.stops` (columns, ascending), their `.utility`, a `.bound` that no n stops exceed, and `.proven`.
+
+    Example:
+        >>> best_stops([[5, 1, 0], [0, 1, 4], [3, 3, 3]], 2)
+        BestStops(stops=(0, 2), utility=12.0, bound=12.0, proven=True)
+    """
+    values = _values(value)
+    return choose_stops(values, _count(n, values), _clock(time_limit))
+
+
+def shortest_loop(cost: ArrayLike, *, time_limit: float | None = None) -> Loop:
+    """Find the cheapest loop that starts at row 0 and visits every other row once.
+
+    Args:
+        cost: A square matrix, cost[from, to], which need not be symmetric. Infinity is no link, and the
+            diagonal is ignored.
+        time_limit: Seconds, not counting compilation. None is no limit.
+
+    Returns:
+        `.order`, `.length` and `.proven`. If there is no loop, the length is infinite.
+
+    Example:
+        >>> shortest_loop([[0, 9, 1], [1, 0, 9], [9, 1, 0]])
+        Loop(order=(0, 2, 1), length=3.0, proven=True)
+    """
+    costs = _costs(cost)
+    tour = cheapest_loop(_rides(costs), range(len(costs) - 1), _clock(time_limit))
+    return Loop((0, *(stop + 1 for stop in tour.stops)), tour.length, tour.proven)
+
+
+def front(
+    value: ArrayLike, cost: ArrayLike, n: int, *, time_limit: float | None = None, threads: int | None = None
+) -> Front:
+    """Find every plan of n stops that no other beats on both utility and the length of its loop.
+
+    Args:
+        value: As for `best_stops`.
+        cost: Shortest-path distances, cost[from, to]. Row 0 is the entry, and candidate j is row j + 1.
+            Lengths within 0.001 are equal.
+        n: The number of stops.
+        time_limit: Seconds, not counting compilation. None is no limit.
+        threads: How many to use. None is one for each core.
+
+    Returns:
+        `.plans`, shortest first, each with `.stops` (columns of `value`, in driving order), `.utility` and
+        `.length`; and `.proven`.
+
+    Example:
+        >>> found = front([[1, 5]], [[0, 10, 30], [10, 0, 20], [30, 20, 0]], 1)
+        >>> [(plan.stops, plan.utility, plan.length) for plan in found.plans]
+        [((0,), 1.0, 20.0), ((1,), 5.0, 60.0)]
+    """
+    values, costs = _values(value), _costs(cost)
+    n = _count(n, values)
+    if len(costs) != values.shape[1] + 1:
+        raise InputError(
+            f"cost has {len(costs)} rows, but value has {values.shape[1]} candidates. "
+            f"Give cost {values.shape[1] + 1} rows and columns: the entry first, then each candidate."
+        )
+    if threads is not None and not (_is_whole(threads) and threads >= 1):
+        raise InputError(f"threads is {threads!r}. Give a whole number of 1 or more, or None for all cores.")
+    clock = _clock(time_limit)
+    return search_fronts(Problem(values, _rides(_shortest_paths(costs))), [n], clock, threads=threads)[n]
+
+
+def _matrix(given: ArrayLike, name: str) -> Floats:
+    try:
+        if np.iscomplexobj(given):
+            raise TypeError("some are complex")
+        matrix = np.asarray(given, dtype=np.float64)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} is not a table of numbers. Give rows of numbers, all of one length."
+        ) from error
+    if matrix.ndim != 2 or not matrix.size:
+        raise InputError(
+            f"{name} has the shape {matrix.shape}. Give a table with at least one row and column."
+        )
+    return matrix
+
+
+def _values(given: ArrayLike) -> Floats:
+    value = _matrix(given, "value")
+    if not np.isfinite(value).all():
+        home, candidate = np.argwhere(~np.isfinite(value))[0]
+        raise InputError(
+            f"value[{home}, {candidate}] is {value[home, candidate]}. "
+            "Give finite numbers, with a low one where a home cannot reach a candidate."
+        )
+    return value
+
+
+def _costs(given: ArrayLike) -> Floats:
+    cost = _matrix(given, "cost").copy()
+    if cost.shape[0] != cost.shape[1]:
+        raise InputError(f"cost has the shape {cost.shape}. Give a square matrix, with the entry as row 0.")
+    np.fill_diagonal(cost, 0)
+    if not (cost >= 0).all():
+        source, target = np.argwhere(~(cost >= 0))[0]
+        raise InputError(
+            f"cost[{source}, {target}] is {cost[source, target]}. "
+            "Give costs of 0 or more, with infinity where there is no way."
+        )
+    return cost
+
+
+def _shortest_paths(cost: Floats) -> Floats:
+    """Refuse costs that break the triangle inequality, and mend breaks that are only rounding."""
+    shortest = floyd_warshall(csgraph_from_dense(cost, null_value=math.inf))
+    is_broken = cost > shortest + SAME_COST_M
+    if is_broken.any():
+        source, target = np.argwhere(is_broken)[0]
+        raise InputError(
+            f"cost breaks the triangle inequality: cost[{source}, {target}] is {cost[source, target]:g}, but "
+            f"a way through other rows costs {shortest[source, target]:g}. "
+            "Give shortest-path distances, such as those of scipy.sparse.csgraph.shortest_path(cost)."
+        )
+    return np.asarray(shortest)
+
+
+def _rides(cost: Floats) -> Rides:
+    return Rides(cost[0, 1:], cost[1:, 1:], cost[1:, 0], np.arange(len(cost) - 1))
+
+
+def _count(n: int, value: Floats) -> int:
+    candidates = value.shape[1]
+    if not (_is_whole(n) and 1 <= n <= candidates):
+        raise InputError(f"n is {n!r}. Give a whole number of stops from 1 to {candidates}, the candidates.")
+    return int(n)
+
+
+def _clock(time_limit: float | None) -> Clock:
+    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
+        raise InputError(f"time_limit is {time_limit!r}. Give seconds, 0 or more, or None for no limit.")
+    return Clock(time_limit)
+
+
+def _is_whole(number: object) -> bool:
+    return isinstance(number, Integral) and not isinstance(number, bool)

@@ -1,0 +1,93 @@
+"""Load the kernels from numba's cache, or compile them."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+from collections.abc import Callable
+from importlib import resources
+from typing import Any
+
+import numba
+import numpy as np
+from numba.core import event
+
+from stopsfirst.solve import kernels
+from stopsfirst.solve.clock import Clock
+from stopsfirst.solve.homes import no_homes
+from stopsfirst.solve.kernels.archive import merge, new_archive, offer
+from stopsfirst.solve.kernels.bound import tighten
+from stopsfirst.solve.kernels.swaps import explore, score_swaps
+from stopsfirst.solve.kernels.tours import Roads, follow, improve, insertion
+from stopsfirst.solve.kernels.tree import advance, plant
+from stopsfirst.solve.model import Model, new_neighbourhood, new_tree
+
+
+def warm_up(announce: Callable[[], None]) -> None:
+    """Make the kernels ready, calling `announce` once beforehand if any has to be compiled.
+
+    numba keeps its cache beside the source, or else in the user's cache folder. If it can write to neither,
+    each run compiles afresh.
+    """
+    if numba.config.DISABLE_JIT or advance.signatures:  # type: ignore[attr-defined]
+        return
+    version = _source_digest()
+    with event.install_listener("numba:compile", _Announcer(announce)):  # type: ignore[no-untyped-call]
+        for kernel, arguments in _sample_calls():
+            _load(kernel, tuple(numba.typeof(argument) for argument in arguments), version)
+
+
+def ensure_compiled(clock: Clock) -> None:
+    """Make the kernels ready, in silence and off the clock."""
+    with clock.paused():
+        warm_up(lambda: None)
+
+
+def _load(kernel: Any, signature: tuple[Any, ...], version: str) -> None:
+    # numba notices a change only to the kernel's own file, not to the parts that it calls. It names the
+    # cache file after the function, so a name that depends on every file keeps stale code from loading.
+    kernel.py_func.__qualname__ = f"{kernel.py_func.__name__}_{version}"
+    with contextlib.suppress(RuntimeError):  # No folder can be written to.
+        kernel.enable_caching()
+    try:
+        kernel.compile(signature)
+    except OSError:  # The disk is full, say. The kernel is compiled by then, only not saved.
+        if not kernel.signatures:
+            raise
+
+
+def _source_digest() -> str:
+    files = sorted(resources.files(kernels).iterdir(), key=lambda file: file.name)
+    source = b"".join(file.read_bytes() for file in files if file.name.endswith(".py"))
+    return hashlib.sha256(source).hexdigest()[:8]
+
+
+def _sample_calls() -> list[tuple[Any, tuple[Any, ...]]]:
+    """Each kernel, with arguments of the types that it takes. `advance` is last, and marks the end."""
+    model = Model(no_homes(1), Roads(np.zeros((2, 2)), np.arange(3, dtype=np.int64)), no_homes(1))
+    archive, stops = new_archive(1, 0.0), np.zeros(1, np.int64)
+    around, tree = new_neighbourhood(model, 1), new_tree(model, archive, 0.0)
+    return [
+        (tighten, (tree.access, 0, stops, 0, 0.0, tree.pace)),
+        (offer, (archive, stops, 0.0, 0.0, True)),
+        (merge, (archive, archive)),
+        (follow, (around.drive, stops)),
+        (insertion, (around.drive, 0, 0)),
+        (improve, (around.drive, stops)),
+        (score_swaps, (around.access, stops)),
+        (explore, (around, stops, archive)),
+        (plant, (tree, stops)),
+        (advance, (tree, 0, 0, 0)),
+    ]
+
+
+class _Announcer(event.Listener):
+    def __init__(self, announce: Callable[[], None]) -> None:
+        self._pending = [announce]
+
+    def on_start(self, event: event.Event) -> None:
+        if self._pending:
+            self._pending.pop()()
+
+    def on_end(self, event: event.Event) -> None:
+        pass

@@ -1,0 +1,51 @@
+"""The p-median problems of OR-Library and some of TSPLIB, with their published optima."""
+
+import re
+
+import numpy as np
+from scipy.sparse.csgraph import shortest_path
+
+TSPLIB_OPTIMA = {
+    "burma14": 3323,
+    "gr17": 2085,
+    "gr21": 2707,
+    "gr24": 1272,
+    "bays29": 2020,
+    "br17": 39,
+    "ftv33": 1286,
+}
+
+
+def read_pmed(data, number):
+    """The distances, the number of medians and the optimum."""
+    numbers = [int(word) for word in (data / "pmed" / f"pmed{number}.txt").read_text("ascii").split()]
+    nodes, _, medians = numbers[:3]
+    graph = np.zeros((nodes, nodes))
+    for one, other, cost in np.reshape(numbers[3:], (-1, 3)):
+        graph[one - 1, other - 1] = graph[other - 1, one - 1] = cost
+    optimum = re.search(rf"pmed{number}\s+(\d+)", (data / "pmed" / "pmedopt.txt").read_text("ascii"))
+    return shortest_path(graph), medians, int(optimum[1])
+
+
+def read_tsplib(data, name):
+    """The matrix of costs."""
+    text = next((data / "tsplib").glob(f"{name}.*tsp")).read_text("ascii")
+    size = int(re.search(r"DIMENSION\s*:\s*(\d+)", text)[1])
+    numbers = np.array(re.search(r"(?:EDGE_WEIGHT|NODE_COORD)_SECTION([^A-Z]*)", text)[1].split(), float)
+    if "GEO" in text:
+        return _great_circles(numbers.reshape(size, 3)[:, 1:])
+    if "FULL_MATRIX" in text:
+        return numbers.reshape(size, size)
+    cost = np.zeros((size, size))
+    cost[np.tril_indices(size)] = numbers
+    return cost + cost.T
+
+
+def _great_circles(degrees_and_minutes):
+    degrees = np.trunc(degrees_and_minutes)
+    latitude, longitude = (3.141592 * (degrees + (degrees_and_minutes - degrees) * 5 / 3) / 180).T
+    across = np.cos(longitude[:, None] - longitude)
+    cosine = (
+        np.outer(np.sin(latitude), np.sin(latitude)) + np.outer(np.cos(latitude), np.cos(latitude)) * across
+    )
+    return np.trunc(6378.388 * np.arccos(cosine.clip(-1, 1)) + 1)
