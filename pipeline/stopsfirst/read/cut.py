@@ -1,0 +1,216 @@
+"""One site, cut from an input that may be a whole town, and moved to ground metres."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import Geometry, Point
+
+from stopsfirst.errors import InputError
+from stopsfirst.ground import Ground
+from stopsfirst.notes import Note, counted
+from stopsfirst.read.coordinates import Extent, Grid, utm_zone
+from stopsfirst.read.given import fingerprint, read_area, read_entries, read_on_ground
+from stopsfirst.read.lots import clean_homes
+from stopsfirst.read.shapes import (
+    Shapes,
+    centres,
+    inner_points,
+    mended,
+    moved_lines,
+    shapes_of,
+    with_shapes,
+)
+from stopsfirst.read.site import Restriction, SiteData, Source
+from stopsfirst.read.values import listed
+from stopsfirst.settings.site import MAX_HOMES, SiteOptions
+
+MARGIN_M = 600.0
+"""Roads are kept this far round a site, for walks and loops that leave it and come back."""
+_FARTHEST_M = 50_000.0
+_MANY_ROADS = 1_000
+
+_Move = Callable[[Shapes], Shapes]
+
+
+def cut_site(source: Source, options: SiteOptions) -> SiteData:
+    """Return the site that `--area` and `--entry` pick out of a source."""
+    extent = extent_of(source)
+    notes: list[Note] = []
+    area = source.area if options.area is None else read_area(options.area, extent, notes, options.encoding)
+    homes = _homes_in(source.homes, area, extent)
+    ground = _ground(source, homes)
+    to_ground: _Move = partial(ground.to_metres, crs=source.crs)
+    homes = with_shapes(homes, to_ground(shapes_of(homes)))
+    _refuse_strays(homes)
+    area_m = None if area is None else to_ground(area)
+    outline = _hull(shapes_of(homes)) if area_m is None else area_m
+    entries = shapes_of(source.entries)
+    if options.entry is not None:
+        entries = read_entries(options.entry, extent, notes, options.encoding)
+    entry = _entry(to_ground(entries), outline, area is not None, notes)
+
+    reach = _hull([outline, entry]).buffer(MARGIN_M)
+    window = ground.from_metres(shapely.segmentize(reach, 200), source.crs)
+    rows = np.sort(source.roads.sindex.query(window, "intersects"))
+    if not len(rows):
+        raise _no_roads()
+    if area_m is None and len(source.roads) - len(rows) > _MANY_ROADS:
+        area_m = outline.buffer(MARGIN_M / 3)
+        message = (
+            "The roads reach far beyond the homes, so only those near them are used. --area sets the limit."
+        )
+        notes.append(Note("info", "area", message))
+    whole = area_m is None
+    roads = (source.roads if whole else source.roads.iloc[rows]).reset_index(drop=True)
+    roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
+    _refuse_outlines(roads)
+    homes, lots = clean_homes(homes, roads, source.from_osm, notes)
+    candidates = None
+    if options.candidates is not None:
+        candidates = read_on_ground(options.candidates, "--candidates", ground, notes, options.encoding)
+        candidates = candidates.set_geometry(inner_points(shapes_of(candidates)))
+
+    def near(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+        frame = frame.iloc[np.sort(frame.sindex.query(window, "intersects"))].reset_index(drop=True)
+        return with_shapes(frame, to_ground(shapes_of(frame)))
+
+    return SiteData(
+        homes=homes,
+        lots=lots,
+        roads=roads,
+        noded=source.noded,
+        restrictions=_restrictions(source.restrictions, roads, to_ground),
+        turnarounds=near(source.turnarounds),
+        bus_stops=near(source.bus_stops),
+        obstacles=near(source.obstacles),
+        notes=(*_notes_in(source.notes, area, to_ground), *notes),
+        provenance={**source.provenance, **_resolved(options, ground, entry)},
+        credit=source.credit,
+        ground=ground,
+        entry=entry,
+        area=area_m,
+        candidates=candidates,
+        snap_m=options.snap,
+    )
+
+
+def extent_of(source: Source) -> Extent:
+    """Return where a source is."""
+    grid = Grid(source.crs, 1.0 if source.crs else source.unit_m)
+    frames = [frame for frame in (source.homes, source.roads) if len(frame)]
+    if not frames:
+        raise InputError("The input has no homes and no roads there. Check --area, and the input itself.")
+    west, south, east, north = _hull([shapely.box(*frame.total_bounds) for frame in frames]).bounds
+    also = (Grid(utm_zone((west + east) / 2, (south + north) / 2)),) if source.from_osm else ()
+    return Extent(grid, (west, south, east, north), source.from_osm or source.noded, also)
+
+
+def _hull(shapes: Sequence[Geometry | None] | Shapes) -> Geometry:
+    return shapely.convex_hull(shapely.linestrings(np.tile(shapely.get_coordinates(shapes), (2, 1))))
+
+
+def _homes_in(homes: gpd.GeoDataFrame, area: Geometry | None, extent: Extent) -> gpd.GeoDataFrame:
+    if area is not None:
+        homes = homes.iloc[np.sort(homes.sindex.query(area))]
+        if len(homes) <= 4 * MAX_HOMES:
+            shapes = mended(shapes_of(homes))
+            shapes = np.where(shapely.is_empty(shapes), shapely.envelope(shapes_of(homes)), shapes)
+            shapely.prepare(area)
+            homes = homes[shapely.intersects(area, inner_points(shapes))]
+    if len(homes) > MAX_HOMES:
+        raise InputError(
+            f"There are {len(homes):,} homes, and one study takes up to {MAX_HOMES:,}. Plan a part with "
+            f"{'--area' if area is None else 'a smaller --area'}, or each estate in turn with stopsfirst batch."
+        )
+    if homes.empty and area is None:
+        raise InputError("The input has no homes. Give lots, buildings or address points with --parcels.")
+    if homes.empty:
+        bounds = ",".join(f"{number:.8g}" for number in extent.bounds)
+        raise InputError(f"There are no homes in the area. Give an --area with homes in it, within {bounds}.")
+    return homes.reset_index(drop=True)
+
+
+def _ground(source: Source, homes: gpd.GeoDataFrame) -> Ground:
+    if source.crs is None:
+        return Ground(None, unit_m=source.unit_m)
+    x, y = np.quantile(centres(shapes_of(homes)), 0.5, axis=0, method="lower")
+    ground = Ground.around(source.crs, x, y)
+    return replace(ground, crs=utm_zone(*ground.centre)) if source.from_osm else ground
+
+
+def _refuse_strays(homes: gpd.GeoDataFrame) -> None:
+    """Refuse homes that are nowhere near the rest, such as those that a geocoder put at 0, 0."""
+    xy = centres(shapes_of(homes))
+    stray = ~(np.hypot(*(xy - np.nanmedian(xy, axis=0)).T) < _FARTHEST_M)
+    if stray.any():
+        raise InputError(
+            f"{counted(stray.sum(), 'home')} of {len(homes):,} would be over {_FARTHEST_M / 1000:g} km from "
+            f"the rest: {listed(homes.source_id[stray])}. Correct their coordinates, check --crs and --units, "
+            "or choose the site with --area."
+        )
+
+
+def _entry(points: Shapes, outline: Geometry, by_area: bool, notes: list[Note]) -> Point | None:
+    if len(points) < 2:
+        return points[0] if len(points) else None
+    gaps = np.column_stack([shapely.distance(outline, points), shapely.distance(outline.centroid, points)])
+    entry = points[np.lexsort(gaps.T[::-1])[0]]
+    message = f"Of {len(points)} entry points, the one nearest the site is used. --entry chooses another."
+    notes.append(Note("info" if by_area else "warning", "entry-chosen", message, entry))
+    return entry
+
+
+def _no_roads() -> InputError:
+    return InputError(
+        f"No road comes within {MARGIN_M:g} m of the homes. The lots and the roads may be in different "
+        "coordinate systems (CRS) or units: check that they overlap in QGIS, and see --crs and --units."
+    )
+
+
+def _refuse_outlines(roads: gpd.GeoDataFrame) -> None:
+    """Refuse kerb lines: rings that meet nothing, or that go up a street and back down its other side."""
+    lines = shapely.force_2d(shapes_of(roads[roads["bus"] != "none"]))
+    rings = lines[shapely.is_closed(lines)]
+    if shapely.length(rings).sum() <= 0.9 * shapely.length(lines).sum():
+        return
+    apart = len(lines) > 1 and shapely.STRtree(lines).query(lines, "dwithin", distance=1).shape[1] == len(
+        lines
+    )
+    width_m = 2 * shapely.area(shapely.build_area(rings)).sum() / shapely.length(rings).sum()
+    if apart or width_m < 15:
+        raise InputError(
+            "The roads are drawn as outlines, and must be centrelines: one line along the middle of each "
+            "street. Give them with --roads or --roads-layer."
+        )
+
+
+def _restrictions(
+    rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move
+) -> tuple[Restriction, ...]:
+    ways = set(roads["way_id"].tolist())
+    kept = [rule for rule in rules if ways.issuperset((rule.from_way, rule.to_way, *rule.via_ways))]
+    points = move(np.array([rule.via_point for rule in kept], dtype=object))
+    return tuple(replace(rule, via_point=point) for rule, point in zip(kept, points, strict=True))
+
+
+def _notes_in(notes: Sequence[Note], area: Geometry | None, move: _Move) -> list[Note]:
+    points = np.array([note.point for note in notes], dtype=object)
+    rows = np.arange(len(notes))
+    if area is not None:
+        rows = rows[shapely.is_missing(points) | shapely.intersects(area, points)]
+    return [replace(notes[row], point=point) for row, point in zip(rows, move(points[rows]), strict=True)]
+
+
+def _resolved(options: SiteOptions, ground: Ground, entry: Point | None) -> dict[str, str]:
+    """Return the rows of the `run` table that differ from site to site of one source."""
+    rows = {"entry": "" if entry is None else "{0.x:.10g},{0.y:.10g}".format(ground.from_metres(entry))}
+    for name in ("area", "candidates"):
+        given = getattr(options, name)
+        rows[name] = "" if given is None else fingerprint(given)
+    return rows | {"snap": f"{options.snap:g}"}

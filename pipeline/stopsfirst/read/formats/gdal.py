@@ -1,0 +1,189 @@
+"""GeoPackage, Shapefile, GeoJSON and the other formats that GDAL reads."""
+
+from __future__ import annotations
+
+import codecs
+import mmap
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from stopsfirst.errors import InputError
+from stopsfirst.notes import Note
+from stopsfirst.read.formats.text import decoded, guess_encoding
+from stopsfirst.read.layer import Layer, Rest, layer_label
+from stopsfirst.read.shapes import Bounds
+
+_FIRST_ROWS = 2_000
+_INDEXED = {"GPKG", "ESRI Shapefile", "FlatGeobuf", "OpenFileGDB", "SQLite", "MapInfo File"}
+_POINTS_ELSEWHERE = re.compile(
+    rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|<GDAL_WMS|gdal_streamed_alg|<VRTDataset", re.I
+)
+_LINKED_CRS = re.compile(rb'"type"\s*:\s*"(?:link|url)[^"]*"', re.I)
+_SETTINGS = {
+    # Neither value can be used, so whatever a file says, GDAL has no way to the network.
+    "GDAL_HTTP_PROXY": "offline://",
+    "GDAL_HTTPS_PROXY": "offline://",
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "offline",
+    "GML_DOWNLOAD_SCHEMA": "NO",
+    "GML_DOWNLOAD_WFS_SCHEMA": "NO",
+    "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    # One degree keeps a road's curve within 4 mm of the true one at a radius of 100 m.
+    "OGR_ARC_STEPSIZE": "1",
+}
+
+
+def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> list[Layer]:
+    """Return the layers that have geometry. Of a large one, only the first rows are read yet."""
+    path, keywords, notes = _prepared(path, label, encoding, scratch)
+    with _guarded(label):
+        names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
+        return [
+            _layer(path, name, layer_label(name, label, len(names) == 1), keywords, notes) for name in names
+        ]
+
+
+def _layer(path: Path, name: str, label: str, keywords: dict[str, Any], notes: tuple[Note, ...]) -> Layer:
+    read = partial(_read, path, name, label, keywords)
+    rest = None
+    if path.is_dir() or path.suffix.lower() in {".gpkg", ".shp", ".fgb", ".sqlite", ".tab"}:
+        info = pyogrio.read_info(path, layer=name, force_total_bounds=True, **keywords)
+        one_kind = not info["geometry_type"].startswith(("Unknown", "GeometryCollection"))
+        if (
+            info["driver"] in _INDEXED
+            and one_kind
+            and info["features"] > _FIRST_ROWS
+            and info["total_bounds"]
+        ):
+            rest = Rest(info["features"], info["total_bounds"], read)
+    frame = read(None, _FIRST_ROWS if rest else None)
+    if rest and frame.geometry.isna().all():
+        frame, rest = read(None), None
+    return Layer(name, label, frame, frame.crs, notes=notes, rest=rest)
+
+
+def _read(
+    path: Path,
+    name: str,
+    label: str,
+    keywords: dict[str, Any],
+    window: Bounds | None,
+    most: int | None = None,
+) -> gpd.GeoDataFrame:
+    with _guarded(label):
+        frame = pyogrio.read_dataframe(
+            path, layer=name, bbox=window, max_features=most, fid_as_index=True, on_invalid="fix", **keywords
+        )
+    # A spatial index returns rows in its own order, and ties must not depend on the window.
+    return frame.sort_index().rename_axis(None)
+
+
+@contextmanager
+def _guarded(label: str) -> Iterator[None]:
+    """Keep GDAL off the network, keep its warnings to itself, and put its errors in plain words."""
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
+    pyogrio.set_gdal_config_options(_SETTINGS)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield
+    except UnicodeError as error:
+        raise InputError(
+            f"The text in {label} is not in the encoding that it declares. Give its code page with --encoding."
+        ) from error
+    except (DataSourceError, DataLayerError, RuntimeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        cause = str(error).split(";")[0].rstrip(". ")
+        if "not recognized" in cause:
+            cause = "it is damaged, or is not a file of map features"
+        raise InputError(
+            f"{label} cannot be read: {cause}. Check that it opens in QGIS, and save it as a GeoPackage."
+        ) from error
+    finally:
+        pyogrio.set_gdal_config_options(before)
+
+
+def _prepared(
+    path: Path, label: str, encoding: str | None, scratch: Path
+) -> tuple[Path, dict[str, Any], tuple[Note, ...]]:
+    """Return the file to open, how to open it, and what was assumed."""
+    if path.is_dir():
+        return path, {}, ()
+    with path.open("rb") as file:
+        head = file.read(1 << 16)
+    if _POINTS_ELSEWHERE.search(head) and not head.startswith(b"SQLite"):
+        raise InputError(
+            f"{label} only points to data that is kept elsewhere, and such links are not followed. "
+            "Give the data itself: open it in QGIS and save it as a GeoPackage."
+        )
+    if path.suffix.lower() == ".shp":
+        return path, *_shapefile_text(path, label, encoding)
+    is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or head[1:4:2] == b"\0\0"
+    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1]
+    if start not in (b"{", b"<"):
+        return path, {}, ()
+    if start == b"{":
+        _refuse_linked_crs(path, label)
+    data, notes = path.read_bytes(), []
+    if is_wide or head[:1] != start or not _is_utf8(data) or start == b"<":
+        # GDAL takes JSON only as UTF-8, and writes a .gfs file beside GML, so it is given a copy.
+        text = decoded(data, label, encoding, notes).lstrip()
+        copy = scratch / path.name
+        copy.write_text(re.sub(r"\A<\?xml[^>]*\?>", '<?xml version="1.0"?>', text), encoding="utf-8")
+        if is_wide:
+            return _prepared(copy, label, None, scratch)
+        path = copy
+    return path, {}, tuple(notes)
+
+
+def _is_utf8(data: bytes) -> bool:
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _refuse_linked_crs(path: Path, label: str) -> None:
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        linked = any(
+            _LINKED_CRS.search(data[found.end() : found.end() + 2000].split(b'"features"')[0])
+            for found in re.finditer(rb'"crs"\s*:\s*\{', data, re.I)
+        )
+    if linked:
+        raise InputError(
+            f"{label} gives its coordinate system as a link, and links are not followed. "
+            'Remove its "crs" member, and give the system with --crs.'
+        )
+
+
+def _shapefile_text(path: Path, label: str, encoding: str | None) -> tuple[dict[str, Any], tuple[Note, ...]]:
+    """Settle a Shapefile's code page. Without a .cpg, GDAL would take UTF-8 for Latin-1."""
+    parts = {other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem}
+    for suffix in (".shx", ".dbf"):
+        if suffix not in parts:
+            raise InputError(
+                f"{label} is only part of a Shapefile: {path.stem}{suffix} is missing. "
+                "Copy all the files of that name into one folder."
+            )
+    if encoding or ".cpg" in parts:
+        return ({"encoding": encoding} if encoding else {}), ()
+    with parts[".dbf"].open("rb") as file:
+        header = file.read(32)
+        # Cut on a record's edge, so that no character is cut in two.
+        file.seek(int.from_bytes(header[8:10], "little"))
+        records = file.read(int.from_bytes(header[10:12], "little") * 20_000)
+    # Writers put 0 or 87 ("the machine's own") in the header when they do not know the code page.
+    if header[29:30] not in (b"\0", b"\x57") and not (_is_utf8(records) and not records.isascii()):
+        return {}, ()
+    notes: list[Note] = []
+    return {"encoding": guess_encoding(records, label, notes)}, tuple(notes)

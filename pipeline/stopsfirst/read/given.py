@@ -1,0 +1,230 @@
+"""Points, areas and lines that an option gives, put on the map of the site."""
+
+from __future__ import annotations
+
+import math
+import os
+import re
+from dataclasses import replace
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from shapely import Geometry
+
+from stopsfirst.errors import InputError
+from stopsfirst.ground import Ground
+from stopsfirst.notes import Note
+from stopsfirst.read.coordinates import (
+    Extent,
+    Grid,
+    contradiction,
+    declared_crs,
+    declared_unit,
+    looks_like_degrees,
+)
+from stopsfirst.read.files import is_path, name_and_hash, opened
+from stopsfirst.read.layer import Dataset, Layer
+from stopsfirst.read.roles import ENTRIES, Role, joined, named
+from stopsfirst.read.shapes import LINE, POINT, POLYGON, kinds_of, mended, shapes_of, single_parts
+from stopsfirst.read.values import first_field, texts
+
+_NEAR_M = 10_000.0
+_ANY = (POINT, LINE, POLYGON)
+_AREA = Role("area", (POLYGON, LINE), "area boundary studyarea site sitearea estate outline aoi")
+_ROLES = {
+    "entry": ENTRIES,
+    "area": _AREA,
+    "areas": _AREA,
+    "at": Role("stops", (POINT,), "at stop", "busstop existingstop"),
+    "keep": Role("stops", (POINT,), "keep kept fixed", "stop busstop"),
+    "ban": Role("bans", _ANY, "ban banned closed nostop"),
+    "along": Role("route", (LINE,), "along route busroute"),
+    "candidates": Role("candidates", (POINT,), "candidate", "stop busstop"),
+}
+NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid id code ref candidateid"
+
+
+def typed_numbers(given: Any) -> list[float] | None:
+    """Return the numbers in text such as '-3.02,51.56', or in a flat sequence; None for anything else."""
+    if isinstance(given, str):
+        parts: Any = re.split(r"\s*[,;]\s*|\s+", given.replace("−", "-").strip(" ()[]"))
+    elif isinstance(given, list | tuple | np.ndarray) and all(np.isscalar(part) for part in given):
+        parts = given
+    else:
+        return None
+    try:
+        return [float(part) for part in parts] or None
+    except ValueError:
+        return None
+
+
+def fingerprint(given: Any) -> str:
+    """Return what the `run` table records of a file or of data in memory: its name and SHA-256."""
+    if found := typed_numbers(given):
+        return ",".join(f"{number:.12g}" for number in found)
+    return "{} sha256:{}".format(*name_and_hash(given))
+
+
+def read_given(
+    given: Any, flag: str, site: Extent | None, notes: list[Note], encoding: str | None = None
+) -> gpd.GeoDataFrame:
+    """Return what an option gives, with `name`, in the grid of `site`, or else in longitude and latitude."""
+    layer = _layer(given, flag, encoding)
+    frame = layer.read()
+    usable = kinds_of(shapes_of(frame)) >= 0
+    if not usable.all():
+        raise InputError(
+            f"Row {frame.index[~usable][0]} of {layer.label} has no position. Give it one, or remove the row."
+        )
+    grid = _grid(layer, flag, site, notes)
+    shapes = grid.move(shapes_of(frame), site.grid if site else Grid.lon_lat())
+    field = first_field(frame, NAME_FIELDS)
+    names = texts(frame[field]).to_numpy() if field else ""
+    return gpd.GeoDataFrame({"name": pd.Series(names, range(len(frame)), object)}, geometry=mended(shapes))
+
+
+def read_on_ground(
+    given: Any, flag: str, ground: Ground, notes: list[Note], encoding: str | None = None
+) -> gpd.GeoDataFrame:
+    """Return the single parts of what an option gives, with `name`, in ground metres."""
+    if ground.on_earth:
+        grid = Grid(ground.crs)
+        site = Extent(grid, ground.from_metres(shapely.box(-1e3, -1e3, 1e3, 1e3)).bounds, trusted=True)
+    else:
+        # A ground does not say where on its grid the site is.
+        site = Extent(Grid(None, ground.unit_m), (-1e15, -1e15, 1e15, 1e15))
+    frame = read_given(given, flag, site, notes, encoding)
+    parts, owner = single_parts(shapes_of(frame))
+    return gpd.GeoDataFrame({"name": frame["name"].to_numpy()[owner]}, geometry=ground.to_metres(parts))
+
+
+def read_polygons(
+    given: Any, flag: str, site: Extent | None, notes: list[Note], encoding: str | None = None
+) -> gpd.GeoDataFrame:
+    """Return the areas that an option gives. A closed line, as CAD draws a boundary, is an area too."""
+    frame = read_given(given, flag, site, notes, encoding)
+    shapes = shapes_of(frame)
+    lines = kinds_of(shapes) == LINE
+    shapes[lines] = shapely.build_area(shapes[lines])
+    if not (shapely.area(shapes) > 0).all():
+        raise InputError(f"{flag} holds points or open lines. Give polygons, or W,S,E,N.")
+    return frame.set_geometry(shapes)
+
+
+def read_area(given: Any, site: Extent | None, notes: list[Note], encoding: str | None = None) -> Geometry:
+    """Return `--area` as one shape."""
+    return shapely.union_all(shapes_of(read_polygons(given, "--area", site, notes, encoding)))
+
+
+def read_entries(given: Any, site: Extent | None, notes: list[Note], encoding: str | None = None) -> Any:
+    """Return `--entry` as an array of points."""
+    points, _ = single_parts(shapes_of(read_given(given, "--entry", site, notes, encoding)))
+    if (kinds_of(points) != POINT).any():
+        raise InputError("--entry holds lines or areas. Give a point, as X,Y or in a file.")
+    return points
+
+
+def _layer(given: Any, flag: str, encoding: str | None) -> Layer:
+    is_file = is_path(given) and os.path.exists(given)  # noqa: PTH110 (pathlib's raises for an impossible name)
+    label = flag
+    if not is_file and (found := typed_numbers(given)):
+        label = f"{flag} {','.join(f'{number:.12g}' for number in found)}"
+        given = _typed_shape(found, flag, label)
+    elif not is_file and isinstance(given, str) and flag in ("--entry", "--area") and "," in given:
+        raise _not_coordinates(flag, f"{flag} {given}")
+    with opened(given, label, encoding) as dataset:
+        layer = _chosen(dataset, flag)
+        return replace(layer, frame=layer.read(), rest=None)
+
+
+def _typed_shape(found: list[float], flag: str, label: str) -> Geometry:
+    is_area = flag.startswith("--area") or (flag == "--ban" and len(found) == 4)
+    if len(found) != (4 if is_area else 2) or not all(map(math.isfinite, found)):
+        raise _not_coordinates(flag, label)
+    if not is_area:
+        return shapely.Point(found)
+    west, south, east, north = found
+    if west >= east or south >= north:
+        raise InputError(f"{label} encloses nothing. Give west, south, east and north, in that order.")
+    # The sides follow the grid that they were given in, which is curved in any other.
+    box = shapely.box(west, south, east, north)
+    return shapely.segmentize(box, box.length / 64)
+
+
+def _not_coordinates(flag: str, label: str) -> InputError:
+    form = "four numbers, W,S,E,N" if flag.startswith("--area") else "two numbers, X,Y"
+    return InputError(f"{label} cannot be read. Give a file, or {form}, with a point for decimals.")
+
+
+def _chosen(dataset: Dataset, flag: str) -> Layer:
+    name = flag.removeprefix("--")
+    role = _ROLES.get(name, Role(name, _ANY, name))
+    layers = [layer for layer in dataset.layers if layer.kinds]
+    if not layers:
+        raise InputError(f"{dataset.label} holds no features. Give {flag} at least one.")
+    if len(layers) == 1:
+        return layers[0]
+    fitting = [layer for layer in layers if role.held_by(layer)]
+    if name.startswith("area"):
+        fitting = [layer for layer in fitting if POLYGON in layer.kinds] or fitting
+    found = named(dataset, role) or fitting
+    # One layer of points, lines and areas together was split by kind when it was opened.
+    if len(found) == 1 or (found and (name == "ban" and _one_or_named(dataset, role))):
+        return joined(found)
+    raise InputError(
+        f"It is not clear which layer of {dataset.label} is for {flag}. Its layers are: {dataset.contents()}. "
+        f"Name that layer '{name}', or save it as a file of its own."
+    )
+
+
+def _one_or_named(dataset: Dataset, role: Role) -> bool:
+    return bool(named(dataset, role)) or {la.name for la in dataset.layers} <= {"points", "lines", "polygons"}
+
+
+def _grid(layer: Layer, flag: str, site: Extent | None, notes: list[Note]) -> Grid:
+    """Return the reading of a layer's coordinates that lands on the site."""
+    crs = declared_crs(layer)
+    declared = Grid(crs) if crs and not contradiction(layer, Grid(crs)) else None
+    if site is None:
+        if declared is None and contradiction(layer, Grid.lon_lat()):
+            raise InputError(
+                f"{layer.label} is not in longitude and latitude. With OpenStreetMap it must be."
+            )
+        return declared or Grid.lon_lat()
+    box = shapely.envelope(shapely.multipoints([layer.bounds[:2], layer.bounds[2:]]))
+    if declared and site.grid.crs is None and looks_like_degrees(layer):
+        raise InputError(
+            f"{layer.label} is in longitude and latitude, and the site is on a local grid. "
+            f"Give {flag} in the drawing's coordinates, or place the site with --crs."
+        )
+    choices = [declared] if declared and site.grid.crs else _choices(layer, site)
+    gaps = [site.gap_m(box, grid) for grid in choices]
+    if min(gaps) <= _NEAR_M:
+        return choices[int(np.argmin(gaps))]
+    for grid in choices:
+        if site.gap_m(box, turned := replace(grid, swapped=True)) <= _NEAR_M / 5:
+            if grid.in_degrees and site.grid.in_degrees and not site.trusted and not layer.typed:
+                raise InputError(
+                    f"{layer.label} meets the input only with longitude and latitude swapped. Give it with "
+                    "longitude first. If it has, it is the input that has them the wrong way round."
+                )
+            message = f"{layer.label} has north before east, and is read the other way round."
+            notes.append(Note("warning", "axes-swapped", message))
+            return turned
+    west, south, east, north = site.bounds
+    away = f"{min(gaps) / 1000:,.0f} km" if math.isfinite(min(gaps)) else "far"
+    forms = "longitude,latitude or " if site.grid.crs and not site.grid.in_degrees else ""
+    raise InputError(
+        f"{layer.label} is {away} from the site, and from any road. Give {flag} in {forms}the input's own "
+        f"coordinates, in which the site is at {(west + east) / 2:.8g},{(south + north) / 2:.8g}."
+    )
+
+
+def _choices(layer: Layer, site: Extent) -> list[Grid]:
+    choices = [site.grid, *site.also]
+    if (unit_m := declared_unit(layer)) and not site.grid.in_degrees:
+        choices.append(replace(site.grid, scale=site.grid.scale * unit_m / site.grid.unit_m))
+    return choices if site.grid.crs is None else [*choices, Grid.lon_lat()]

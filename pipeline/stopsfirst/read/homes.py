@@ -1,0 +1,180 @@
+"""A layer of lots, buildings or points, read as homes."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+
+from stopsfirst.errors import InputError
+from stopsfirst.notes import Note, counted
+from stopsfirst.read.layer import Layer
+from stopsfirst.read.outlines import lots_from_lines
+from stopsfirst.read.shapes import LINE, kinds_of, located, shapes_of
+from stopsfirst.read.values import (
+    asked_field,
+    codes,
+    could_be_thousands,
+    fields_named,
+    fields_of,
+    first_field,
+    listed,
+    numbers,
+    only_field,
+    texts,
+    words,
+)
+from stopsfirst.read.where import matching, values_seen
+from stopsfirst.settings.site import SiteOptions
+
+_DWELLINGS = (
+    "dwellings dwelling numdwellings nodwellings noofdwellings numberofdwellings ndwellings dwellingcount "
+    "dwellingunits totaldwellings dwell dwells dwellunits numdwell dwellingsno"
+)
+_MAYBE_DWELLINGS = (
+    "units resunits unitsres numunits nounits noofunits numberofunits unitcount totalunits livunits "
+    "livingunits housingunits residentialunits du dus households homes flats apartments buildingflats"
+)
+ID_FIELDS = (
+    "sourceid lotid parcelid homeid plotid propertyid id lotno lotnumber lotnum lot plotno plotnumber plot "
+    "parcelno parcelnumber parcelnum parcel apn pin pid uprn maplot inspireid osmid ref name objectid fid"
+)
+_USE_FIELDS = "use landuse usecode usedesc lucode zone zoning lottype parceltype type class"
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Features in their layer's own coordinates, with what was done to get them."""
+
+    frame: gpd.GeoDataFrame
+    notes: list[Note]
+    fields: dict[str, str] = field(default_factory=dict)
+    """The field that each option came to mean."""
+    noded: bool = False
+
+
+def read_homes(frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: SiteOptions) -> Reading:
+    """Return `source_id`, `dwellings` and a shape for each home among a layer's features."""
+    notes = list(layer.notes)
+    if layer.drawn or layer.kinds == {LINE}:
+        frame = lots_from_lines(frame, layer, unit_m, options.snap, notes)
+    if options.where:
+        frame = selected(frame, options.where, layer.label)
+    id_field = _id_field(frame, layer, options, notes)
+    ids = texts(frame.index.to_series())
+    if id_field:
+        ids = texts(frame[id_field])
+    usable = _with_shape(frame, ids, layer.label, notes)
+    frame, ids = frame[usable], ids[usable]
+    count_field = _dwellings_field(frame, layer.label, options, notes)
+    dwellings = _dwellings(frame, count_field, ids, layer.label, notes) if count_field else 1.0
+    if not options.where and not count_field:
+        notes += _mixed_uses(frame, layer.label)
+    homes = gpd.GeoDataFrame({"source_id": ids, "dwellings": dwellings}, geometry=shapes_of(frame))
+    vacant = homes[homes.dwellings == 0]
+    messages = (f"Lot {name} has no dwellings, and is left out." for name in vacant.source_id)
+    notes += located("info", "no-dwellings", shapes_of(vacant), messages)
+    if len(vacant) == len(homes) > 0:
+        raise InputError(f"{count_field} is 0 for every lot of {layer.label}. Name another with --dwellings.")
+    fields = {"id": id_field or "", "dwellings": count_field or ""}
+    return Reading(homes[homes.dwellings > 0].reset_index(drop=True), notes, fields)
+
+
+def selected(frame: gpd.GeoDataFrame, where: str, label: str) -> gpd.GeoDataFrame:
+    """Return the rows that `--where` picks."""
+    picked = matching(frame, where, label)
+    if len(frame) and not picked.any():
+        raise InputError(
+            f'--where "{where}" picks none of the {counted(len(frame), "lot")} read from {label}, so there '
+            f"are no homes. {values_seen(frame, where, label)} Change the condition."
+        )
+    return frame[picked]
+
+
+def _id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes: list[Note]) -> str | None:
+    if options.id and options.id.lower() == "fid" and not fields_named(frame, "fid"):
+        return None
+    if options.id:
+        found, why = asked_field(frame, options.id, "--id", layer.label), "as --id says"
+    elif guess := first_field(frame, ID_FIELDS):
+        found, why = guess, "because of its name"
+    else:
+        notes.append(Note("info", "field", "Homes are identified by their row. --id names a field for it."))
+        return None
+    notes.append(Note("info", "field", f"Homes are identified by the field {found}, {why}."))
+    return found
+
+
+def _with_shape(frame: gpd.GeoDataFrame, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
+    shapes = shapes_of(frame)
+    kinds = kinds_of(shapes)
+    if (kinds < 0).any():
+        rows = counted((kinds < 0).sum(), "row")
+        message = f"Left out {rows} of {label} with no position: {listed(ids[kinds < 0])}."
+        notes.append(Note("warning", "no-geometry", message))
+    messages = (f"Lot {name} is a line, not an outline, and is left out." for name in ids[kinds == LINE])
+    notes += located("warning", "not-a-lot", shapes[kinds == LINE], messages)
+    return (kinds >= 0) & (kinds != LINE)
+
+
+def _dwellings_field(frame: pd.DataFrame, label: str, options: SiteOptions, notes: list[Note]) -> str | None:
+    if options.dwellings:
+        found: str | None = asked_field(frame, options.dwellings, "--dwellings", label)
+        why = "as --dwellings says"
+    else:
+        lesser = fields_named(frame, _MAYBE_DWELLINGS) + [
+            name for name in fields_of(frame) if "dwellings" in words(name) and not _is_rate(name)
+        ]
+        counts = [name for name in dict.fromkeys(lesser) if numbers(frame[name]).gt(0).any()]
+        guesses = fields_named(frame, _DWELLINGS) or counts
+        found, why = only_field(frame, guesses, "the dwellings", "--dwellings", label), "because of its name"
+    if found:
+        notes.append(Note("info", "field", f"Dwellings are counted by the field {found}, {why}."))
+    else:
+        notes.append(Note("info", "field", "Each lot is one dwelling. --dwellings names a field of counts."))
+    return found
+
+
+def _is_rate(name: str) -> bool:
+    return bool({"per", "ha", "acre", "density"}.intersection(words(name)))
+
+
+def _dwellings(
+    frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]
+) -> pd.Series:
+    counts, blank = numbers(frame[name]), (codes(frame[name]) == "").to_numpy()
+    for wrong, cause, cure in (
+        (~blank & ~(np.isfinite(counts) & (counts >= 0)), "is not a count of 0 or more", "Correct it"),
+        (could_be_thousands(frame[name]), "could be thousands or a fraction", "Write it without the mark"),
+    ):
+        if (wrong := wrong.to_numpy()).any():
+            rows = (
+                f"row {row}{f' (lot {lot})' if lot and lot != str(row) else ''} has {value!r}"
+                for row, lot, value in zip(
+                    frame.index[wrong], ids[wrong], texts(frame[name][wrong]), strict=True
+                )
+            )
+            raise InputError(
+                f"In {label}, {name} {cause}: {listed(rows)}. {cure}, or name another field with --dwellings."
+            )
+    messages = (f"Lot {lot} has no value for {name}, and counts as 1 dwelling." for lot in ids[blank])
+    notes += located("warning", "dwellings-assumed", shapes_of(frame)[blank], messages)
+    return counts.fillna(1.0)
+
+
+def _mixed_uses(frame: gpd.GeoDataFrame, label: str) -> list[Note]:
+    """Point to `--where` if a field shows that some lots are not homes."""
+    other = re.compile(
+        r"park|reserve|road|school|church|retail|commerc|industr|office|vacant|open.?space|shop"
+    )
+    for name in fields_named(frame, _USE_FIELDS):
+        if uses := [use for use in texts(frame[name]).value_counts().index if other.search(use.lower())]:
+            message = (
+                f"Every lot of {label} counts as a home, but its field {name} holds {listed(uses, 3)}. "
+                "Pick the homes with --where."
+            )
+            return [Note("warning", "mixed-uses", message)]
+    return []

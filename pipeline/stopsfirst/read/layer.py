@@ -1,0 +1,114 @@
+"""What every format is read into: named layers of features, as the file has them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from pyproj import CRS
+
+from stopsfirst.notes import Note, counted
+from stopsfirst.read.shapes import KIND_NAMES, Bounds, centres, kinds_of, shapes_of
+
+
+@dataclass(frozen=True, eq=False)
+class Rest:
+    """The features of a layer that is too large to read before it is known which part is wanted."""
+
+    count: int
+    bounds: Bounds
+    read: Callable[[Bounds | None], gpd.GeoDataFrame]
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """A layer, sheet or frame.
+
+    Attributes:
+        name: its name in the file.
+        label: what messages call it.
+        frame: its features, or the first of them if there is a `rest`. The index is the number by which
+            a user finds a row.
+        crs: the coordinate system that it declares.
+        unit_m: metres in the drawing unit that it declares.
+        typed: its coordinates were typed into columns, so their order is not to be trusted.
+        drawn: it is a CAD layer, whose lines may be the edges of lots.
+        captions: the text of a drawing, as points with `name`, which may hold its lot numbers.
+        notes: what was guessed or left out in reading it, told only if it is used.
+    """
+
+    name: str
+    label: str
+    frame: gpd.GeoDataFrame
+    crs: CRS | None = None
+    unit_m: float | None = None
+    typed: bool = False
+    drawn: bool = False
+    captions: gpd.GeoDataFrame | None = None
+    notes: tuple[Note, ...] = ()
+    rest: Rest | None = None
+
+    def read(self, window: Bounds | None = None) -> gpd.GeoDataFrame:
+        """Return the features, or those that reach into a window of the layer's own coordinates."""
+        if self.rest:
+            return self.rest.read(window)
+        if window is None or self.drawn:
+            return self.frame
+        west, south, east, north = shapely.bounds(shapes_of(self.frame)).T
+        return self.frame[
+            ~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3]))
+        ]
+
+    @cached_property
+    def kinds(self) -> frozenset[int]:
+        """The kinds of geometry that it holds."""
+        return frozenset(np.unique(kinds_of(shapes_of(self.frame))).tolist()) - {-1}
+
+    @cached_property
+    def bounds(self) -> Bounds:
+        """Its extent, in its own coordinates."""
+        shapes = shapes_of(self.frame)
+        west, south, east, north = (
+            self.rest.bounds if self.rest else shapely.total_bounds(shapes[kinds_of(shapes) >= 0])
+        )
+        return west, south, east, north
+
+    @cached_property
+    def centre(self) -> tuple[float, float]:
+        """A position among its features, which a few strays do not move."""
+        x, y = np.nanmedian(centres(shapes_of(self.frame)), axis=0)
+        return float(x), float(y)
+
+    def contents(self) -> str:
+        """Return its name and what it holds, for a list to choose from."""
+        counts = np.bincount(kinds_of(shapes_of(self.frame)) + 1, minlength=4)[1:]
+        if self.rest:
+            counts = np.where(counts == counts.max(), self.rest.count, 0)
+        held = [counted(count, kind) for count, kind in zip(counts, KIND_NAMES, strict=True) if count]
+        return f"{self.name} ({', '.join(held) or 'empty'})"
+
+    def only(self, *kinds: int) -> Layer:
+        """Return the features of some kinds as a layer."""
+        frame = self.read()
+        return replace(self, frame=frame[np.isin(kinds_of(shapes_of(frame)), kinds)], rest=None)
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """The layers of one file, folder or frame."""
+
+    label: str
+    layers: tuple[Layer, ...]
+
+    def contents(self) -> str:
+        """Return a list of the layers and what they hold."""
+        return "; ".join(layer.contents() for layer in self.layers) or "none"
+
+
+def layer_label(name: str, file: str, alone: bool) -> str:
+    """Return what messages call a layer."""
+    return file if alone else f"layer {name} of {file}"

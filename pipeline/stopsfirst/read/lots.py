@@ -1,0 +1,144 @@
+"""The lots of one site, in ground metres: mended, stacked flats added up, and what is no home left out."""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from numpy.typing import NDArray
+
+from stopsfirst.notes import Note, counted
+from stopsfirst.read.shapes import POLYGON, Shapes, inner_points, located, mended, shapes_of, single_parts
+
+# A centreline that strays less than this into a lot is only drawn a little off.
+_VERGE_M = 1.5
+_LARGE_M2 = 4_000.0
+_LARGE_TIMES_USUAL = 5
+
+
+def clean_homes(
+    homes: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, buildings: bool, notes: list[Note]
+) -> tuple[gpd.GeoDataFrame, gpd.GeoSeries]:
+    """Return the homes as points, and their outlines. Buildings are only mended, parcels also sifted."""
+    lots = _valid(homes, notes)
+    if not buildings:
+        lots = _unstacked(lots, notes)
+        lots = lots[~_boundaries(lots, notes)]
+        lots = lots[~_road_reserves(lots, roads, notes)]
+        _flag_large(lots, notes)
+    shapes = shapes_of(lots)
+    points = gpd.GeoDataFrame(
+        lots[["source_id", "dwellings"]].reset_index(drop=True), geometry=inner_points(shapes)
+    )
+    return points, gpd.GeoSeries(np.where(shapely.get_dimensions(shapes) == POLYGON, shapes, None))
+
+
+def _valid(homes: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
+    given = shapes_of(homes)
+    shapes = given.copy()
+    for row in np.flatnonzero(shapely.get_type_id(shapes) == shapely.GeometryType.GEOMETRYCOLLECTION):
+        parts, _ = single_parts(shapes[[row]])
+        areas = parts[shapely.get_dimensions(parts) == POLYGON]
+        shapes[row] = shapely.multipolygons(areas) if len(areas) else shapely.centroid(shapes[row])
+    broken = ~shapely.is_valid(shapes)
+    shapes = mended(shapes)
+    flat = shapely.is_empty(shapes)
+    shapes[flat] = shapely.centroid(shapely.envelope(given[flat]))
+    messages = (f"The outline of lot {name} is invalid, and is mended." for name in homes.source_id[broken])
+    notes += located("info", "lot-mended", shapes[broken], messages)
+    split = (shapely.get_num_geometries(shapes) > 1) & ~broken
+    messages = (f"Lot {name} is in several parts, and counts as one home." for name in homes.source_id[split])
+    notes += located("info", "lot-multipart", shapes[split], messages)
+    return homes.set_geometry(shapes)
+
+
+def _unstacked(lots: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
+    """Make one home of identical parcels, which is how a cadastre records flats."""
+    shapes = shapes_of(lots)
+    area = shapely.area(shapes)
+    marks = pd.DataFrame(np.round(np.column_stack([shapely.bounds(shapes), area]), 2))
+    marks[["x", "y"]] = np.round(shapely.get_coordinates(shapely.centroid(shapes)), 2)
+    marks["point"] = np.where(area > 0, -1, np.arange(len(lots)))
+    stack = marks.groupby(list(marks.columns), sort=False).ngroup().to_numpy()
+    _, first, floors = np.unique(stack, return_index=True, return_counts=True)
+    lots = lots.iloc[first].assign(dwellings=np.bincount(stack, lots.dwellings))
+    stacked = lots[floors > 1]
+    messages = (
+        f"Lot {name} is {count} identical parcels, read as one home with {counted(dwellings, 'dwelling')}."
+        for name, dwellings, count in zip(
+            stacked.source_id, stacked.dwellings, floors[floors > 1], strict=True
+        )
+    )
+    notes += located("info", "lots-stacked", shapes_of(stacked), messages)
+    return lots
+
+
+def _boundaries(lots: gpd.GeoDataFrame, notes: list[Note]) -> NDArray[np.bool_]:
+    """Mark the outlines of an estate, stage or block: parcels that are drawn over other lots."""
+    shapes = shapes_of(lots)
+    area = shapely.area(shapes)
+    outer, inner = shapely.STRtree(inner_points(shapes)).query(shapes, "contains")
+    within = (area[inner] > 0) & (area[inner] < 0.75 * area[outer])
+    held = np.bincount(outer[within], minlength=len(lots))
+    covered = np.bincount(outer[within], area[inner[within]], minlength=len(lots))
+    found = (held >= 2) & ((held >= 10) | (covered > area / 2)) & (lots.dwellings.to_numpy() <= 1)
+    messages = (
+        f"Parcel {name} is drawn round {count} other lots, so it is a boundary and is left out."
+        for name, count in zip(lots.source_id[found], held[found], strict=True)
+    )
+    notes += located("info", "boundary-parcel", shapes[found], messages)
+    return np.asarray(found)
+
+
+def _road_reserves(lots: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, notes: list[Note]) -> NDArray[np.bool_]:
+    """Mark the parcels that a street runs through, unless they are said to hold several dwellings."""
+    shapes = shapes_of(lots)
+    streets = shapely.force_2d(shapes_of(roads[roads["street"] & (roads["level"] == 0)]))
+    # A street that only pokes into a lot is shorter there than the lot is wide.
+    crossed = _length_inside(shapes, streets) > np.maximum(10, 0.7 * np.sqrt(shapely.area(shapes)))
+    if crossed.sum() > max(len(lots) / 2, 5) or crossed.all():
+        message = (
+            f"Streets run through {crossed.sum():,} of the {counted(len(lots), 'lot')}, so none is taken for "
+            "a road reserve. Check that the lots and the roads line up."
+        )
+        notes += [Note("warning", "lots-misaligned", message)] if len(lots) else []
+        return np.zeros(len(lots), dtype=bool)
+    found = crossed & (lots.dwellings.to_numpy() <= 1)
+    messages = (f"A street runs through parcel {name}, so it is left out." for name in lots.source_id[found])
+    notes += located("warning", "road-reserve", shapes[found], messages)
+    kept = crossed & ~found
+    messages = (
+        f"A street runs through lot {name}. It is kept, since it has {counted(dwellings, 'dwelling')}."
+        for name, dwellings in zip(lots.source_id[kept], lots.dwellings[kept], strict=True)
+    )
+    notes += located("warning", "street-in-lot", shapes[kept], messages)
+    return np.asarray(found)
+
+
+def _length_inside(lots: Shapes, streets: Shapes) -> NDArray[np.float64]:
+    tree = shapely.STRtree(streets)
+    touched = np.unique(tree.query(lots, "intersects")[0])
+    cores = shapely.buffer(lots[touched], -_VERGE_M, quad_segs=2)
+    core, street = tree.query(cores, "intersects")
+    pieces = pd.Series(shapely.intersection(cores[core], streets[street]))
+    lengths = np.zeros(len(lots))
+    for number, inside in pieces.groupby(core):
+        # The union counts a doubled line once.
+        lengths[touched[number]] = shapely.union_all(inside.to_numpy(), grid_size=0.01).length
+    return lengths
+
+
+def _flag_large(lots: gpd.GeoDataFrame, notes: list[Note]) -> None:
+    shapes = shapes_of(lots)
+    area = shapely.area(shapes)
+    if not area.any():
+        return
+    each = area / lots.dwellings.to_numpy()
+    large = each > max(_LARGE_M2, _LARGE_TIMES_USUAL * np.median(area[area > 0]))
+    messages = (
+        f"Lot {name} covers {size / 1e4:,.1f} ha, and may be a park or a school. It counts as a home, "
+        "unless --where leaves it out."
+        for name, size in zip(lots.source_id[large], area[large], strict=True)
+    )
+    notes += located("warning", "large-lot", shapes[large], messages)

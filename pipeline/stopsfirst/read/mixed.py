@@ -1,0 +1,56 @@
+"""Layers that are not one kind of thing: a whole plan in one layer, or a result's homes in two."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import geopandas as gpd
+import numpy as np
+
+from stopsfirst.read.layer import Layer
+from stopsfirst.read.roles import ENTRIES, HOMES, ROADS, TURNAROUNDS
+from stopsfirst.read.shapes import KIND_NAMES, LINE, POINT, kinds_of, shapes_of, with_shapes
+from stopsfirst.read.values import fields_named, texts
+
+
+def unmixed(layers: Sequence[Layer]) -> list[Layer]:
+    """Return the layers of a file with one kind of thing in each."""
+    layers = _result_as_input(layers)
+    return _split(layers[0]) if len(layers) == 1 and not layers[0].drawn else list(layers)
+
+
+def _result_as_input(layers: Sequence[Layer]) -> Sequence[Layer]:
+    """Put the outlines in a result's `lots` back on its `homes`."""
+    by_name = {layer.name: layer for layer in layers if "home_id" in layer.frame}
+    if not {"homes", "lots"} <= by_name.keys():
+        return layers
+    homes, lots = by_name["homes"].read(), by_name["lots"].read().drop_duplicates("home_id")
+    outlines = shapes_of(lots.set_index("home_id").reindex(homes["home_id"]))
+    frame = with_shapes(homes, np.where(kinds_of(outlines) < 0, shapes_of(homes), outlines))
+    others = [layer for layer in layers if layer.name not in ("homes", "lots")]
+    return [replace(by_name["homes"], frame=frame, rest=None), *others]
+
+
+def _split(layer: Layer) -> list[Layer]:
+    """Split a GeoJSON or KML file that holds lots, roads and an entry together."""
+    frame = layer.frame
+    for name in fields_named(frame, "layer"):
+        names = texts(frame[name])
+        if any(map(HOMES.fit, set(names))) and any(map(ROADS.fit, set(names))) and not layer.rest:
+            return [_part(layer, value, frame[(names == value).to_numpy()]) for value in names.unique()]
+    if LINE not in layer.kinds or len(layer.kinds) == 1:
+        return [layer]
+    kinds = kinds_of(shapes_of(frame))
+    names = np.array([*(kind + "s" for kind in KIND_NAMES), ""], dtype=object)[kinds]
+    for field in fields_named(frame, "name type kind role category feature"):
+        values = texts(frame[field])
+        for role in (ENTRIES, TURNAROUNDS):
+            names[values.isin(filter(role.fit, set(values))).to_numpy() & (kinds == POINT)] = role.what
+    return [_part(layer, name, frame[names == name]) for name in dict.fromkeys(names) if name]
+
+
+def _part(layer: Layer, name: str, frame: gpd.GeoDataFrame) -> Layer:
+    unused = [field for field in frame if field != "geometry" and frame[field].isna().all()]
+    label = f"the {name} of {layer.label}"
+    return replace(layer, name=name, label=label, frame=frame.drop(columns=unused), rest=None)

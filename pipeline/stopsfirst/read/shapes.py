@@ -1,0 +1,98 @@
+"""Operations on arrays of geometry that every reader needs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any, Literal
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from stopsfirst.notes import Note
+
+Shapes = NDArray[Any]
+Bounds = tuple[float, float, float, float]
+
+POINT, LINE, POLYGON = 0, 1, 2
+"""The kinds of geometry, numbered by their dimension."""
+KIND_NAMES = ("point", "line", "polygon")
+
+
+def shapes_of(frame: gpd.GeoDataFrame) -> Shapes:
+    """Return a frame's geometry as a plain array."""
+    return np.array(frame.geometry.array, dtype=object)
+
+
+def with_shapes(frame: gpd.GeoDataFrame, shapes: Shapes, crs: Any = None) -> gpd.GeoDataFrame:
+    """Return a copy of a frame with other geometry."""
+    fields = frame.drop(columns=frame.geometry.name)
+    return gpd.GeoDataFrame(fields, geometry=gpd.array.from_shapely(shapes, crs=crs))
+
+
+def kinds_of(shapes: Shapes) -> NDArray[np.int_]:
+    """Return each shape's kind, or -1 where it is missing, empty or has no finite position."""
+    return np.where(np.isfinite(shapely.bounds(shapes)).all(axis=1), shapely.get_dimensions(shapes), -1)
+
+
+def single_parts(shapes: Shapes) -> tuple[Shapes, NDArray[np.int_]]:
+    """Return the parts of shapes, however deeply collected, and the position that each came from."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
+        parts, inner = shapely.get_parts(parts, return_index=True)
+        owner = owner[inner]
+    real = kinds_of(parts) >= 0
+    return parts[real], owner[real]
+
+
+def centres(shapes: Shapes) -> NDArray[np.float64]:
+    """Return the middle of each shape's bounding box, which even an invalid shape has."""
+    bounds: NDArray[np.float64] = shapely.bounds(shapes).reshape(-1, 4)
+    return (bounds[:, :2] + bounds[:, 2:]) / 2
+
+
+def mended(shapes: Shapes) -> Shapes:
+    """Return shapes with each invalid polygon replaced by the area that it encloses, which may be empty."""
+    broken = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.is_valid(shapes)
+    shapes = shapes.copy()
+    shapes[broken] = shapely.make_valid(shapes[broken], method="structure", keep_collapsed=False)
+    return shapes
+
+
+def inner_points(shapes: Shapes) -> Shapes:
+    """Return each shape's centroid, or a point inside a polygon whose centroid is outside it."""
+    points: Shapes = shapely.centroid(shapes)
+    outside = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.intersects(shapes, points)
+    points[outside] = shapely.point_on_surface(shapes[outside])
+    return points
+
+
+def with_heights(lines: Shapes, z: NDArray[np.float64]) -> Shapes:
+    """Give flat lines a height for each vertex. A line with an unknown height stays flat."""
+    if np.isnan(z).all():
+        return lines
+    xy, line = shapely.get_coordinates(lines, return_index=True)
+    raised = shapely.linestrings(np.column_stack([xy, np.nan_to_num(z)]), indices=line)
+    return np.where(np.bincount(line, ~np.isfinite(z)) == 0, raised, lines)
+
+
+def heights_of(lines: Shapes) -> NDArray[np.float64]:
+    """Return the height of every vertex; NaN where there is none."""
+    return np.asarray(shapely.get_coordinates(lines, include_z=True)[:, 2])
+
+
+def moved_lines(lines: Shapes, move: Callable[[Shapes], Shapes], z_scale: float = 1.0) -> Shapes:
+    """Move single lines on the map, keeping their heights."""
+    return with_heights(move(lines), heights_of(lines) * z_scale)
+
+
+def located(
+    level: Literal["info", "warning"], code: str, shapes: Shapes, messages: Iterable[str]
+) -> list[Note]:
+    """Return a note on each shape."""
+    points = shapely.force_2d(shapely.point_on_surface(shapes))
+    return [
+        Note(level, code, message, None if point is None or point.is_empty else point)
+        for message, point in zip(messages, points, strict=False)
+    ]

@@ -1,0 +1,144 @@
+"""The values in fields, as people type them: names, text, numbers, and yes or no."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from stopsfirst.errors import InputError
+
+YES = frozenset({"yes", "y", "true", "t", "1"})
+NO = frozenset({"no", "n", "false", "f", "0"})
+BLANK = frozenset({"", "null", "<null>", "none", "nan", "na", "n/a", "#n/a", "-", "–", "—", "\\n"})
+
+
+def words(name: object) -> list[str]:
+    """Split a name such as 'TaxParcels_2024' into lower-case words without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", str(name)) if not unicodedata.combining(c))
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
+    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+
+
+def key(name: object) -> str:
+    """Return a name without its letter case, spaces and punctuation."""
+    return "".join(words(name))
+
+
+def listed(things: Iterable[object], most: int = 8) -> str:
+    """Return the first few things, and how many more there are."""
+    names = [str(thing) for thing in things]
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def texts(values: pd.Series) -> pd.Series:
+    """Return values as trimmed text: '' for null, and 42.0 as '42'."""
+    return pd.Series([_text(value) for value in values.tolist()], index=values.index, dtype=object)
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, str):
+        return value.strip()
+    if value is None or pd.isna(value) is True:
+        return ""
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def codes(values: pd.Series) -> pd.Series:
+    """Return values as lower-case text, with '' for each way of writing nothing."""
+    lowered = texts(values).map(str.lower).astype(object)
+    return lowered.where(~lowered.isin(BLANK), "")
+
+
+def numbers(values: pd.Series) -> pd.Series:
+    """Return values as floats; NaN where one is blank or unreadable.
+
+    Text may have a decimal comma and marks between thousands. Which mark is the decimal one is settled
+    for the column as a whole. Where nothing settles it, see `could_be_thousands`.
+    """
+    if pd.api.types.is_numeric_dtype(values):
+        return pd.Series(values.to_numpy(dtype=float, na_value=np.nan), index=values.index)
+    typed = texts(values)
+    distinct = {text: _tidied(text) for text in typed.unique()}
+    decimal = _decimal_mark(distinct.values())
+    return typed.map({text: _number(tidy, decimal) for text, tidy in distinct.items()}).astype(float)
+
+
+def could_be_thousands(values: pd.Series) -> pd.Series:
+    """Mark text such as 1,200 or 1.200, which is two different numbers in different countries."""
+    return values.map(lambda value: isinstance(value, str) and bool(_EITHER.fullmatch(value.strip()))).astype(
+        bool
+    )
+
+
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+
+
+def _tidied(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").lstrip("'")
+    return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
+
+
+def _decimal_mark(column: Iterable[str]) -> str:
+    votes = {".": 0.0, ",": 0.0}
+    for text in column:
+        last = max(text.rfind("."), text.rfind(","))
+        if last >= 0:
+            mark = text[last]
+            other = "," if mark == "." else "."
+            votes[other if text.count(mark) > 1 else mark] += 1e-9 if _EITHER.fullmatch(text) else 1
+    return "," if votes[","] > votes["."] else "."
+
+
+_FORMS = {
+    decimal: re.compile(
+        rf"[+-]?(?=[{decimal}]?\d)(\d*|[1-9]\d{{0,2}}([{group}]\d{{2,3}})*[{group}]\d{{3}})"
+        rf"([{decimal}]\d*)?([eE][+-]?\d+)?"
+    )
+    for decimal, group in (".,", ",.")
+}
+
+
+def _number(text: str, decimal: str) -> float:
+    for mark in (decimal, "," if decimal == "." else "."):
+        if _FORMS[mark].fullmatch(text):
+            return float(text.replace("," if mark == "." else ".", "").replace(",", "."))
+    return np.nan
+
+
+def fields_of(frame: pd.DataFrame) -> list[str]:
+    """Return the names of a frame's fields, without its geometry."""
+    return [name for name, kind in frame.dtypes.items() if kind.name != "geometry"]
+
+
+def fields_named(frame: pd.DataFrame, names: str) -> list[str]:
+    """Return the fields that have one of some names, which are separated by spaces, in that order."""
+    keys = [(key(field), field) for field in fields_of(frame)]
+    return [field for name in names.split() for found, field in keys if found == name]
+
+
+def first_field(frame: pd.DataFrame, names: str) -> str | None:
+    """Return the first field with one of some names that holds anything."""
+    return next((field for field in fields_named(frame, names) if (codes(frame[field]) != "").any()), None)
+
+
+def asked_field(frame: pd.DataFrame, asked: str, flag: str, label: str) -> str:
+    """Return the field that an option names, in any letter case."""
+    fields = fields_of(frame)
+    found = [name for name in fields if name == asked] or [name for name in fields if key(name) == key(asked)]
+    if len(found) != 1:
+        raise InputError(
+            f"{label} has no field {asked!r}. Give {flag} one of its fields: {listed(fields, 40) or 'none'}."
+        )
+    return found[0]
+
+
+def only_field(frame: pd.DataFrame, found: Sequence[str], what: str, flag: str, label: str) -> str | None:
+    """Return the one guess at a field, and refuse two that disagree."""
+    if any(not codes(frame[other]).equals(codes(frame[found[0]])) for other in found[1:]):
+        raise InputError(f"In {label}, {what} could be in {' or '.join(found)}. Choose one with {flag}.")
+    return found[0] if found else None
