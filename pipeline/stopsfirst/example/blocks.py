@@ -81,7 +81,7 @@ def _cut_corners(land: shapely.Geometry) -> shapely.Geometry:
 
 
 def _rows(block: Polygon, kerbs: list[tuple[Street, shapely.Geometry]]) -> list[Row]:
-    """Let each front claim its row in turn, shortest first. One with no room is only a side to corner lots."""
+    """Let each front claim its row in turn, shortest first. One with no room is a side of corner lots."""
     near = block.buffer(_HEAD_RADIUS_M / 2)
     fronts = [
         _Front(street, line)
@@ -106,7 +106,7 @@ def _claim(front: _Front, longer: list[_Front], land: Polygon) -> Polygon:
     for other in longer:
         if other.street is not front.street and other.line.intersects(front.line):
             depth = HALF_RESERVE_M[other.street.highway] + _LOT_DEPTH_M
-            claim = claim.difference(other.street.line.buffer(depth, cap_style="flat"))
+            claim = claim.difference(other.street.line.buffer(depth))
     return _largest(claim.intersection(land))
 
 

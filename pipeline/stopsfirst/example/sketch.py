@@ -50,8 +50,8 @@ STROKES = (
     Stroke("Pimelea Lane", ((784, 784), (878, 878))),
     # South-east
     Stroke("Sheoak Drive", ((500, 68), (932, 68, 125), (932, 460, 55), (716, 460))),
-    Stroke("Quenda Court", ((608, 68), (608, 182)), dead_end=True),
-    Stroke("Zamia Street", ((716, 68), (716, 280, 35), (685, 315))),
+    Stroke("Quenda Court", ((608, 68), (608, 178)), dead_end=True),
+    Stroke("Zamia Street", ((716, 68), (716, 235, 45), (668, 301))),
     Stroke("Melaleuca Crescent", ((716, 176), (824, 176, 75), (824, 460))),
     Stroke("Balga Lane", ((824, 310), (932, 310))),
     # Inside the circuit
