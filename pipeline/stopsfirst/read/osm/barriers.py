@@ -58,7 +58,7 @@ def close_at_barriers(pieces: Sequence[Piece], nodes: Iterable[Node]) -> tuple[l
 def _arms_at(
     places: Mapping[tuple[float, float], Tags], pieces: Sequence[Piece]
 ) -> dict[tuple[float, float], list[_Arm]]:
-    arms = defaultdict(list)
+    arms: dict[tuple[float, float], list[_Arm]] = defaultdict(list)
     for i, piece in enumerate(pieces):
         last = len(piece.xy) - 1
         for vertex, (lon, lat) in enumerate(piece.xy.tolist()):
@@ -92,10 +92,10 @@ def _enough(arms: Sequence[_Arm], on_side_way: bool) -> list[_Arm]:
 def _cut(piece: Piece, closed: Mapping[tuple[int, int], set[_Mode]]) -> Iterator[Piece]:
     """Split a piece into open and closed parts. `closed` has the modes to stop, by vertex and step."""
     xy = piece.xy
-    spans = sorted(
-        (*sorted((vertex, vertex + step * _share_closed(piece, vertex, step))), modes)
-        for (vertex, step), modes in closed.items()
-    )
+    spans = []
+    for (vertex, step), modes in sorted(closed.items()):
+        other_end = vertex + step * _share_closed(piece, vertex, step)
+        spans.append((min(vertex, other_end), max(vertex, other_end), modes))
 
     def part(start: float, end: float, use: RoadUse) -> Piece:
         at = [start, *range(int(start) + 1, int(np.ceil(end))), end]

@@ -22,7 +22,6 @@ from stopsfirst.read.osm.elements import (
     Bounds,
     Extract,
     Member,
-    within,
 )
 from stopsfirst.read.osm.source import source_from
 from stopsfirst.read.site import Source
@@ -83,7 +82,7 @@ def _outline(place: str, name: str, shape: Geometry) -> tuple[Geometry, Note]:
 
 def _bounds_to_fetch(site: Geometry, entry: Point | None, margin_m: float, label: str) -> Bounds:
     whole = site if entry is None else shapely.GeometryCollection([site, entry])
-    if not (within(*whole.bounds[:2], WORLD) and within(*whole.bounds[2:], WORLD)):
+    if not shapely.box(*WORLD).covers(whole.envelope):
         raise InputError(
             "A download needs --area and --entry in longitude and latitude. Give them in degrees."
         )

@@ -6,28 +6,28 @@ import math
 import re
 from typing import Literal, NamedTuple
 
-from stopsfirst.read.osm.elements import USE_KEYS, Tags
+from stopsfirst.read.osm.elements import USE_KEYS, Tags, words
 
-_HOUSES = frozenset(
+_HOUSES = words(
     "house detached semidetached_house semi semi_detached semidetached terraced_house townhouse bungalow "
-    "villa farm cabin static_caravan mobile_home houseboat stilt_house ger trullo".split()
+    "villa farm cabin static_caravan mobile_home houseboat stilt_house ger trullo"
 )
-_BLOCKS = frozenset("apartments flats dormitory".split())
+_BLOCKS = words("apartments flats dormitory")
 _OTHER_USES = (*USE_KEYS, "aeroway", "industrial", "man_made", "military", "power", "public_transport")
-_STREET_FURNITURE = frozenset(
+_STREET_FURNITURE = words(
     "atm bench bicycle_parking charging_station clock drinking_water letter_box parking_entrance post_box "
-    "recycling telephone vending_machine waste_basket waste_disposal artwork information".split()
+    "recycling telephone vending_machine waste_basket waste_disposal artwork information"
 )
 _OTHER_LAND = {
-    "landuse": frozenset(
+    "landuse": words(
         "allotments cemetery commercial depot education garages greenhouse_horticulture industrial "
-        "institutional landfill military port quarry railway recreation_ground religious retail".split()
+        "institutional landfill military port quarry railway recreation_ground religious retail"
     ),
-    "amenity": frozenset(
+    "amenity": words(
         "bus_station college fire_station fuel hospital kindergarten place_of_worship police prison "
-        "school university".split()
+        "school university"
     ),
-    "leisure": frozenset("golf_course marina park sports_centre stadium water_park".split()),
+    "leisure": words("golf_course marina park sports_centre stadium water_park"),
 }
 
 SMALLEST_HOUSE_M2 = 40.0
@@ -36,6 +36,7 @@ _LARGEST_HOUSE_M2 = 350.0
 _LARGEST_PLAIN_M2 = 1500.0
 _SMALLEST_BLOCK_M2 = 150.0
 _TERRACE_HOUSE_M2 = 60.0
+_TERRACE_DEPTH_M = 9.0
 _FLAT_M2 = 90.0
 """Floor area per flat, with its share of walls and stairs."""
 _BLOCK_LEVELS = 3.0
@@ -47,8 +48,9 @@ Basis = Literal["tagged", "house", "plain", "estimated", "too large", "no home"]
 class Setting(NamedTuple):
     """What is known of a building beside its own tags."""
 
-    footprint_m2: float | None
-    """None for a node."""
+    footprint_m2: float = 0.0
+    """0 for a node."""
+    perimeter_m: float = 0.0
     addresses: int = 0
     """How many homes the address points in it stand for."""
     land: Land = "unknown"
@@ -102,6 +104,8 @@ def dwellings_of(kind: str, tags: Tags, setting: Setting) -> tuple[float, Basis]
     levels = _number(tags.get("building:levels"))
     if kind == "yes" and (use or not _looks_lived_in(tags, setting, addresses, levels)):
         return 0, "no home"
+    if _is_row_of_houses(kind, setting, levels):
+        kind = "terrace"
     if kind == "yes" and _too_large(setting, addresses, levels):
         return 0, "too large"
     by_size = _by_size(kind, setting.footprint_m2, levels, addresses)
@@ -118,19 +122,25 @@ def _looks_lived_in(tags: Tags, setting: Setting, addresses: int, levels: float 
     if is_business(tags) or setting.land == "other" or (setting.holds_business and not flats_above):
         return False
     smallest = _SMALLEST_ADDRESSED_M2 if addresses else SMALLEST_HOUSE_M2
-    return setting.footprint_m2 is None or setting.footprint_m2 >= smallest
+    return not setting.footprint_m2 or setting.footprint_m2 >= smallest
+
+
+def _is_row_of_houses(kind: str, setting: Setting, levels: float | None) -> bool:
+    """Tell a low residential building that is far too long for one house, and only one house deep."""
+    residential = kind in ("house", "residential") or (kind == "yes" and setting.land == "residential")
+    long = _LARGEST_HOUSE_M2 < setting.footprint_m2 <= _TERRACE_DEPTH_M * setting.perimeter_m / 2
+    return residential and long and (levels or 0) < 3
 
 
 def _too_large(setting: Setting, addresses: int, levels: float | None) -> bool:
     """Tell a plain building that is more likely a hall, a barn or a works than a home."""
     may_be_block = setting.land == "residential" or (levels or 0) >= 3
     largest = _LARGEST_PLAIN_M2 if may_be_block else _LARGEST_HOUSE_M2
-    return addresses < 2 and (setting.footprint_m2 or 0) > largest
+    return addresses < 2 and setting.footprint_m2 > largest
 
 
-def _by_size(kind: str, footprint_m2: float | None, levels: float | None, addresses: int) -> int | None:
+def _by_size(kind: str, size: float, levels: float | None, addresses: int) -> int | None:
     """Return the dwellings that a building's size suggests; None if its kind is not lived in."""
-    size = footprint_m2 or 0.0
     if kind in _HOUSES:
         return 1
     if kind == "terrace":
@@ -140,9 +150,9 @@ def _by_size(kind: str, footprint_m2: float | None, levels: float | None, addres
         return round((size or _SMALLEST_BLOCK_M2) * (levels or _BLOCK_LEVELS) / _FLAT_M2)
     if kind not in ("yes", "residential"):
         return None
-    if (levels or 0) >= 3 and size >= _SMALLEST_BLOCK_M2:
-        return round(size * (levels or 1) / _FLAT_M2)
-    return round(size * (levels or 1) / _FLAT_M2) if size > _LARGEST_HOUSE_M2 and addresses < 2 else 1
+    tall = (levels or 0) >= 3 and size >= _SMALLEST_BLOCK_M2
+    large = size > _LARGEST_HOUSE_M2 and addresses < 2
+    return round(size * (levels or 1) / _FLAT_M2) if tall or large else 1
 
 
 def _number(text: str | None) -> float | None:

@@ -29,7 +29,7 @@ NODE_KEYS = (
 AREA_KEYS = ("building", "proposed:building", "landuse", "amenity", "leisure", "natural", "waterway")
 WAY_KEYS = (
     *("highway", "construction:highway", "proposed:highway", "railway", "public_transport"),
-    *("addr:housenumber", "addr:interpolation", *AREA_KEYS),
+    *("addr:housenumber", *AREA_KEYS),
 )
 
 
@@ -80,6 +80,11 @@ class Extract:
     bounds: Bounds
 
 
+def words(text: str) -> frozenset[str]:
+    """Return a set of tag values, which are easier to read as one string."""
+    return frozenset(text.split())
+
+
 def is_restriction(tags: Tags) -> bool:
     """Tell whether a relation is a turn restriction, for any vehicle."""
     return tags.get("type", "").partition(":")[0] == "restriction"
@@ -120,8 +125,12 @@ def lines_from(runs: Sequence[Coordinates]) -> Shapes:
     return lines
 
 
-def in_metres(shapes: Shapes, lat: float) -> Shapes:
-    """Scale degrees to metres, well enough to judge the size of a building near a latitude."""
-    scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(lat)), 1.0])
-    scaled: Shapes = shapely.transform(shapes, lambda xy: xy * scale)
-    return scaled
+def in_metres(shapes: Shapes, middle_lon: float) -> Shapes:
+    """Project shapes to the sinusoidal map, on which areas are true, and distances too near its middle."""
+
+    def project(xy: Coordinates) -> Coordinates:
+        east = (xy[:, 0] - middle_lon) * np.cos(np.radians(xy[:, 1]))
+        return METRES_PER_DEGREE * np.column_stack([east, xy[:, 1]])
+
+    projected: Shapes = shapely.transform(shapes, project)
+    return projected

@@ -32,6 +32,7 @@ _AT_THE_GATE_M = 20.0
 """How far from its building an address point may be put."""
 _OUTBUILDING_M2 = 90.0
 _SAME_PLOT_M = 15.0
+_SAME_ADDRESS_DEGREES = 0.001
 _NOTE_CELL_DEGREES = 0.003
 
 _NOTES = {
@@ -78,9 +79,9 @@ def _judge(
     buildings: Sequence[Area], points: Sequence[Area], areas: Sequence[Area], proposed: bool
 ) -> list[_Verdict]:
     centres = shapely.centroid(_shapes([*buildings, *points]))
-    lat = float(np.median(shapely.get_y(centres)))
-    outlines, spots = in_metres(_shapes(buildings), lat), in_metres(centres[len(buildings) :], lat)
-    sizes = shapely.area(outlines)
+    lon = float(np.median(shapely.get_x(centres)))
+    outlines, spots = in_metres(_shapes(buildings), lon), in_metres(centres[len(buildings) :], lon)
+    sizes, perimeters = shapely.area(outlines).tolist(), shapely.length(outlines).tolist()
     lands = _lands(centres, areas)
     hosts = _hosts(buildings, outlines, points, spots)
     inside = defaultdict(list)
@@ -94,13 +95,15 @@ def _judge(
         # A node may say what its outline does not.
         if kind == "yes" and (said := next((t for t in held if t.get("building", "yes") != "yes"), None)):
             kind = building_of(said, proposed=proposed) or kind
-        setting = Setting(sizes[i] or None, _count_addresses(held), lands[i], any(map(is_business, held)))
+        setting = Setting(
+            sizes[i], perimeters[i], _count_addresses(held), lands[i], any(map(is_business, held))
+        )
         verdicts.append(_Verdict(building, *dwellings_of(kind, tags, setting)))
     addressed = np.array([has_address(b.tags) or i in inside for i, b in enumerate(buildings)], dtype=bool)
     for i in _outbuildings(verdicts, outlines, addressed):
         verdicts[i] = _Verdict(buildings[i], 0, "no home")
 
-    loose = [(points[i], lands[len(buildings) + i]) for i in np.flatnonzero(hosts < 0)]
+    loose = [(points[i], lands[len(buildings) + i]) for i, host in enumerate(hosts) if host < 0]
     return verdicts + _judge_points(loose, buildings, proposed)
 
 
@@ -171,12 +174,12 @@ def _judge_points(
         tags = point.tags
         if "addr:street" in tags and has_address(tags) and not is_business(tags):
             # The same address further off is in another village.
-            if (twin := seen.get(_address(tags))) and twin.distance(point.shape) < 0.001:
+            if (twin := seen.get(_address(tags))) and twin.distance(point.shape) < _SAME_ADDRESS_DEGREES:
                 continue
             seen[_address(tags)] = point.shape
         kind = building_of(tags, proposed=proposed)
         if kind or has_address(tags):
-            dwellings, basis = dwellings_of(kind or "yes", tags, Setting(None, land=land))
+            dwellings, basis = dwellings_of(kind or "yes", tags, Setting(land=land))
             verdicts.append(_Verdict(point, dwellings, "address" if dwellings and not kind else basis))
     return verdicts
 
@@ -199,5 +202,5 @@ def _notes(verdicts: Sequence[_Verdict]) -> list[Note]:
         middle = rows[np.argmin(np.abs(centres[rows] - centres[rows].mean(axis=0)).sum(axis=1))]
         count = counted(len(rows), "point" if kind == "address" else "building")
         message = f"{what}: {count} around {verdicts[middle].place.source_id}."
-        notes.append(Note("info", code, message, Point(centres[middle])))
+        notes.append(Note("warning" if kind == "address" else "info", code, message, Point(centres[middle])))
     return notes

@@ -23,12 +23,15 @@ from stopsfirst.read.osm.rules import HIGHWAYS
 _HSTORE_PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _ID_FIELDS = ("osm_id", "osmid", "osm_way_id", "@id", "full_id")
 _OTHER_LINES = ("waterway", "railway", "barrier", "aerialway", "man_made", "power", "natural", "boundary")
-_GEOFABRIK = {
-    "oneway": {"F": "yes", "T": "-1", "B": "no"},
-    "bridge": {"T": "yes", "F": "no"},
-    "tunnel": {"T": "yes", "F": "no"},
+_FLAGS = {"t": "yes", "true": "yes", "y": "yes", "f": "no", "false": "no", "n": "no", "0": "no"}
+_SPELLINGS = {
+    "oneway": {**_FLAGS, "ft": "yes", "tf": "-1", "b": "no"},
+    "bridge": _FLAGS,
+    "tunnel": _FLAGS,
     "highway": {"unknown": "road", **{f"track_grade{grade}": "track" for grade in range(1, 6)}},
 }
+_GEOFABRIK_ONEWAY = {"F": "yes", "T": "-1"}
+"""Geofabrik's letters mean From and To, not False and True."""
 _SHORTENED = {
     key.replace(":", "_")[:length]: key
     for key in ("oneway:bus", "oneway:psv", "motor_vehicle", "construction", "maxweight:bus")
@@ -54,7 +57,7 @@ def roads_from_tags(frame: gpd.GeoDataFrame, *, proposed: bool) -> tuple[gpd.Geo
     fields = frame.drop(columns=frame.geometry.name).rename(columns=lambda name: str(name).lower())
     columns = list(fields.columns)
     rows = [dict(zip(columns, values, strict=True)) for values in fields.to_numpy(dtype=object)]
-    directed = {"u", "v", "key"} <= {*columns, *frame.index.names}
+    directed = {"u", "v", "key", "oneway"} <= {*columns, *frame.index.names}
     return _roads(rows, frame.geometry.to_numpy(), frame.crs, directed=directed, proposed=proposed)
 
 
@@ -86,7 +89,12 @@ def _place(graph: Any, node: Any) -> tuple[float, float]:
 def _roads(
     rows: Sequence[Mapping[str, Any]], shapes: Any, crs: Any, *, directed: bool, proposed: bool
 ) -> tuple[gpd.GeoDataFrame, list[Note]]:
-    streets = [(_tags(row), run) for row, shape in zip(rows, shapes, strict=True) for run in _runs(shape)]
+    geofabrik = any("fclass" in row or str(row.get("oneway")) == "B" for row in rows)
+    streets = [
+        (_tags(row, geofabrik=geofabrik), run)
+        for row, shape in zip(rows, shapes, strict=True)
+        for run in _runs(shape)
+    ]
     pieces: list[Piece] = []
     notes = []
     others = 0
@@ -102,6 +110,11 @@ def _roads(
         kept, said = pieces_of(way_id, tags, [run], proposed=proposed)
         pieces += kept
         notes += said
+    if any(piece.way_id != -1 for piece in pieces):
+        message = (
+            "Roads given as a layer or graph have no turn restrictions or barriers. An .osm.pbf has both."
+        )
+        notes.append(Note("info", "no_turn_restrictions", message))
     if others:
         notes.append(Note("info", "not_roads", f"Left out {counted(others, 'line')} with no highway value."))
     if unusable := sum(not _runs(shape) for shape in shapes):
@@ -121,24 +134,24 @@ def _one_per_street(
     edges: Sequence[tuple[dict[str, str], Coordinates]],
 ) -> Iterator[tuple[dict[str, str], Coordinates]]:
     """Merge the two directions of each street. OSMnx draws a one-way edge the way that it is driven."""
-    waiting: dict[bytes, list[int]] = defaultdict(list)
+    waiting: dict[tuple[str | None, bytes], list[int]] = defaultdict(list)
     paired, second = set(), set()
-    for i, (_, run) in enumerate(edges):
-        if twins := waiting[run[::-1].tobytes()]:
+    for i, (tags, run) in enumerate(edges):
+        if twins := waiting[tags.get("highway"), run[::-1].tobytes()]:
             paired.add(twins.pop())
             second.add(i)
         else:
-            waiting[run.tobytes()].append(i)
+            waiting[tags.get("highway"), run.tobytes()].append(i)
     for i, (tags, run) in enumerate(edges):
         if i in paired:
             yield {**tags, "oneway": "no"}, run
         elif i not in second:
-            yield {**tags, "oneway": "no" if tags.get("oneway") in ("no", "0") else "yes"}, run
+            yield {**tags, "oneway": "no" if tags.get("oneway") == "no" else "yes"}, run
 
 
-def _tags(row: Mapping[str, Any]) -> dict[str, str]:
+def _tags(row: Mapping[str, Any], *, geofabrik: bool) -> dict[str, str]:
     """Return a row's fields as tags, with those that GDAL packs into one field."""
-    tags = {}
+    tags: dict[str, str] = {}
     for packed in (row.get("all_tags"), row.get("other_tags")):
         tags |= _unpacked(packed)
     for field, value in row.items():
@@ -147,9 +160,10 @@ def _tags(row: Mapping[str, Any]) -> dict[str, str]:
             tags[key] = text
     if "fclass" in tags and "highway" not in tags:
         tags["highway"] = tags["fclass"].lower()
-    for key, meanings in _GEOFABRIK.items():
-        if tags.get(key) in meanings:
-            tags[key] = meanings[tags[key]]
+    if geofabrik and tags.get("oneway") in _GEOFABRIK_ONEWAY:
+        tags["oneway"] = _GEOFABRIK_ONEWAY[tags["oneway"]]
+    for key in _SPELLINGS.keys() & tags.keys():
+        tags[key] = _SPELLINGS[key].get(tags[key].lower(), tags[key])
     return tags
 
 

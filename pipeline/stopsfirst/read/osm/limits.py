@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from stopsfirst.read.osm.elements import Tags
 
 _METRES = {"": 1.0, "m": 1.0, "cm": 0.01, "ft": 0.3048}
-_TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718, "lt": 1.01605, "lbs": 0.00045359}
+_TONNES = {"": 1.0, "t": 1.0, "kg": 0.001, "st": 0.90718, "lt": 1.01605, "lb": 0.00045359, "lbs": 0.00045359}
 _BUS = {
     "maxheight": (3.2, _METRES),
     "maxwidth": (2.5, _METRES),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -19,6 +19,7 @@ from stopsfirst.read.osm.collector import Collector
 from stopsfirst.read.osm.elements import (
     NODE_KEYS,
     WAY_KEYS,
+    WORLD,
     Bounds,
     Coordinates,
     Extract,
@@ -34,14 +35,22 @@ from stopsfirst.read.osm.elements import (
 _WAYS_AT_ONCE = 20_000
 
 
+class _NegativeIdError(Exception):
+    """The file has the ids that an editor gives to new elements, which osmium cannot index."""
+
+
 def read_pbf(path: Path, bounds: Bounds) -> Extract:
     """Read the elements within the bounds."""
     name = str(path.resolve())
     # On Windows osmium cannot open a path that is not ASCII.
     data = File(name, "pbf") if name.isascii() else FileBuffer(path.read_bytes(), "pbf")
-    if _is_edited(data):
+    try:
+        return _read_in_passes(data, bounds)
+    except _NegativeIdError:
         return _read_slowly(data, bounds)
 
+
+def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
     relations = [
         Relation(item.id, tags, _members(item))
         for item in _scan(data, RELATION, KeyFilter("type"))
@@ -58,15 +67,14 @@ def read_pbf(path: Path, bounds: Bounds) -> Extract:
         if (at := item.location).valid() and within(at.lon, at.lat, bounds)
     ]
     near = dict(_ways_near(_scan(data, WAY, KeyFilter(*WAY_KEYS), locator), bounds))
-    ways = [Way(item.id, _tags(item), near[item.id]) for item in _scan(data, WAY, IdFilter(near))]
+    ways = [Way(item.id, _tags(item), near[item.id]) for item in _scan(data, WAY, IdFilter(_positive(near)))]
 
-    member_ways = _scan(data, WAY, IdFilter(ref for kind, ref in members if kind == "w" and ref > 0), locator)
-    places = {("w", ref): xy for ref, xy in _ways_near(member_ways, (-180, -90, 180, 90))}
-    for kind, ref in members:
-        if kind == "n" and ref > 0:
-            with suppress(KeyError):
-                at = store.get(ref)
-                places[kind, ref] = np.array([[at.lon, at.lat]])
+    member_ways = IdFilter(_positive(ref for kind, ref in members if kind == "w"))
+    places = {("w", ref): xy for ref, xy in _ways_near(_scan(data, WAY, member_ways, locator), WORLD)}
+    for ref in _positive(ref for kind, ref in members if kind == "n"):
+        with suppress(KeyError):
+            at = store.get(ref)
+            places["n", ref] = np.array([[at.lon, at.lat]])
     return Extract(_by_id(nodes), _by_id(ways), _by_id(relations), places, bounds)
 
 
@@ -77,9 +85,11 @@ def _scan(data: File | FileBuffer, entities: Any, *handlers: Any) -> Iterator[An
     return iter(processor)
 
 
-def _is_edited(data: File | FileBuffer) -> bool:
-    """Look for the negative ids that an editor gives to new elements, and that osmium cannot index."""
-    return any(item.id < 0 for item in _scan(data, WAY | RELATION)) or False
+def _positive(ids: Iterable[int]) -> list[int]:
+    ids = list(ids)
+    if min(ids, default=0) < 0:
+        raise _NegativeIdError
+    return ids
 
 
 def _read_slowly(data: File | FileBuffer, bounds: Bounds) -> Extract:
@@ -114,6 +124,7 @@ def _shape(way: Any, factory: Any) -> bytes | Coordinates:
     try:
         return bytes.fromhex(factory.create_linestring(way, osmium.geom.ALL))
     except (osmium.InvalidLocationError, RuntimeError):
+        _positive(node.ref for node in way.nodes)
         return np.array([(n.lon, n.lat) if n.location.valid() else (np.nan, np.nan) for n in way.nodes])
 
 

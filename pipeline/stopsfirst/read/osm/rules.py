@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 from stopsfirst.notes import Note
-from stopsfirst.read.osm.elements import Tags
+from stopsfirst.read.osm.elements import Tags, words
 from stopsfirst.read.osm.limits import limit_too_small
 
 
@@ -37,15 +37,15 @@ HIGHWAYS = {
     **_each("pedestrian cycleway", _Kind("if tagged", walk=True, street=False)),
     **_each("footway path steps bridleway corridor elevator platform crossing", _PATH),
 }
-_NOT_ROADS = frozenset(
+_NOT_ROADS = words(
     "no abandoned disused razed demolished dismantled raceway escape emergency_bay rest_area services "
-    "bus_stop traffic_island turning_circle turning_loop street_lamp via_ferrata ladder".split()
+    "bus_stop traffic_island turning_circle turning_loop street_lamp via_ferrata ladder"
 )
 
 _BUS_ONLY_KEYS = ("bus", "psv")
 _BUS_KEYS = (*_BUS_ONLY_KEYS, "motor_vehicle", "vehicle", "access")
-_OPEN = frozenset("yes designated official permissive destination discouraged public".split())
-_RESIDENTS = frozenset("private residents permit customers delivery agricultural forestry".split())
+_OPEN = words("yes designated official permissive destination discouraged public")
+_RESIDENTS = words("private residents permit customers delivery agricultural forestry")
 _CLOSED = _RESIDENTS | {"no", "emergency", "military", "restricted", "use_sidepath"}
 _ONE_WAY = {
     **dict.fromkeys(("yes", "true", "1"), (True, False)),
@@ -54,11 +54,9 @@ _ONE_WAY = {
     "reversible": (False, False),
 }
 
-GATES = frozenset("gate swing_gate lift_gate sliding_gate wicket_gate hampshire_gate bump_gate door".split())
-_WALLS = frozenset("wall fence hedge retaining_wall city_wall ditch".split())
-_DRIVEN_THROUGH = frozenset(
-    "no entrance kerb cattle_grid toll_booth border_control bus_trap sump_buster sally_port arch".split()
-)
+GATES = words("gate swing_gate lift_gate sliding_gate wicket_gate hampshire_gate bump_gate door")
+_WALLS = words("wall fence hedge retaining_wall city_wall ditch")
+_DRIVEN_THROUGH = words("entrance kerb cattle_grid toll_booth border_control sally_port arch")
 
 
 @dataclass(frozen=True)
@@ -102,12 +100,15 @@ def road_use(tags: Tags, *, proposed: bool) -> RoadUse | Note | None:
         state = "proposed" if stage == "proposed" else "under construction"
         notes.append(Note("info", f"road_{stage}", f"{label} is {state}, and counts as highway={highway}."))
         # A building site is closed for now, which says nothing of the finished road.
-        tags = {k: v for k, v in tags.items() if v != "no" or k != "access" or _for_buses(tags)}
+        if tags.get("access") == "no" and not _for_buses(tags):
+            tags = {**tags, "access": "yes"}
     if highway not in HIGHWAYS:
         message = f"highway={highway} is not a known kind of road, so it is taken as a footpath."
         notes.append(Note("warning", "unknown_highway", message))
     kind = HIGHWAYS.get(highway, _PATH)
     forward, backward = _bus_directions(tags, highway, kind)
+    if tags.get("oneway") == "reversible" and kind.bus == "open" and not (forward or backward):
+        notes.append(Note("info", "reversible_road", f"{label} changes direction, so the bus keeps off it."))
     if forward or backward:
         notes += _doubts(tags, label)
         if limit := limit_too_small(tags):
@@ -144,13 +145,14 @@ def stops_bus(tags: Tags) -> bool:
     barrier = tags.get("barrier", "no")
     if limit_too_small(tags):
         return True
+    if _for_buses(tags):
+        return False
+    if barrier in ("no", "bus_trap", "sump_buster"):
+        return _allowed(tags, _BUS_ONLY_KEYS) is False
     # access=yes opens a gate, but takes no bollard out of the ground.
     fixed = barrier not in GATES and barrier not in _DRIVEN_THROUGH
-    allowed = _allowed(tags, _BUS_KEYS[:-1] if fixed else _BUS_KEYS)
-    if barrier in ("bus_trap", "sump_buster"):
-        return _allowed(tags, _BUS_ONLY_KEYS) is False
-    if allowed is not None and barrier != "no":
-        return not allowed or (tags.get("locked") == "yes" and not _for_buses(tags))
+    if (allowed := _allowed(tags, _BUS_KEYS[:-1] if fixed else _BUS_KEYS)) is not None:
+        return not allowed or tags.get("locked") == "yes"
     if barrier == "height_restrictor":
         return "maxheight" not in tags
     return barrier not in _DRIVEN_THROUGH
@@ -181,10 +183,8 @@ def _allowed(tags: Tags, keys: Sequence[str], direction: str = "") -> bool | Non
             if text is None:
                 continue
             values = _values(text)
-            if values & _OPEN:
+            if values & _OPEN or (key in _BUS_ONLY_KEYS and "permit" in values):
                 return True
-            if values.intersection(_BUS_ONLY_KEYS):
-                return "motor_vehicle" in keys or None
             if values & _CLOSED:
                 return False
     return None
@@ -195,7 +195,8 @@ def _for_buses(tags: Tags, direction: str = "") -> bool:
     allowed = _allowed(tags, _BUS_ONLY_KEYS, direction)
     if allowed is not None:
         return allowed
-    return any(tags.get(key) in ("bus", "psv", "busway") for key in ("service", "access", "motor_vehicle"))
+    informal = ("service", "access", "vehicle", "motor_vehicle")
+    return any(_values(tags[key]) & {"bus", "psv", "busway"} for key in informal if key in tags)
 
 
 def _bus_directions(tags: Tags, highway: str, kind: _Kind) -> tuple[bool, bool]:
@@ -228,10 +229,12 @@ def _flow(tags: Tags, highway: str) -> tuple[bool, bool]:
 
 def _has_bus_lane(tags: Tags, direction: str) -> bool:
     """Tell whether a one-way street has a lane for buses against its flow."""
+    if any(tags.get(key, "").startswith("opposite") for key in ("busway", "busway:left", "busway:right")):
+        return True
     return any(
-        tags.get(key, "").startswith("opposite") for key in ("busway", "busway:left", "busway:right")
-    ) or any(
-        tags.get(f"{mode}:{direction}") in _OPEN or tags.get(f"lanes:{mode}:{direction}", "0") != "0"
+        tags.get(f"{mode}:{direction}") in _OPEN
+        or tags.get(f"lanes:{mode}:{direction}", "0") != "0"
+        or not _OPEN.isdisjoint(tags.get(f"{mode}:lanes:{direction}", "").split("|"))
         for mode in _BUS_ONLY_KEYS
     )
 
@@ -255,7 +258,7 @@ def _doubts(tags: Tags, label: str) -> list[Note]:
     """Point out the tags that might close a road to the bus, but were not applied."""
     notes = []
     for key in (*_BUS_KEYS, "oneway"):
-        known = _ONE_WAY.keys() if key == "oneway" else _OPEN | _CLOSED | {"unknown", *_BUS_ONLY_KEYS}
+        known = _ONE_WAY.keys() if key == "oneway" else _OPEN | _CLOSED | {"unknown", "lane", *_BUS_ONLY_KEYS}
         if key in tags and not any(value in known for value in _values(tags[key])):
             message = f"{label} has {key}={tags[key]}, which is not understood and was ignored."
             notes.append(Note("warning", "unknown_tag_value", message))

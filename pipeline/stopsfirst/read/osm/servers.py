@@ -16,7 +16,7 @@ from urllib.parse import urlsplit
 import osmnx
 import requests
 from osmnx import settings
-from shapely import Geometry, Point
+from shapely import Geometry
 from shapely.errors import ShapelyError
 
 from stopsfirst.errors import InputError
@@ -52,16 +52,20 @@ def geocode(place: str, progress: Progress) -> tuple[str, Geometry]:
 
     def ask() -> tuple[str, Geometry]:
         try:
-            # The best match, even if it is a point: the best outline may be in another country.
-            found = osmnx.geocode_to_gdf(place, which_result=1).iloc[0]
-        except osmnx._errors.InsufficientResponseError as error:
+            best = osmnx.geocode_to_gdf(place, which_result=1).iloc[0]
+        except ValueError as error:
             if "0 results" not in str(error):
                 raise
             raise InputError(
                 f"OpenStreetMap knows no place called {place!r}. "
                 "Check the spelling, add the town and country, or give --area."
             ) from error
-        return str(found.get("display_name", place)), found.geometry or Point(found["lon"], found["lat"])
+        if not best.geometry.area:
+            # A suburb is often both a point and an outline, but the first outline may be in another country.
+            with suppress(TypeError):
+                outlined = osmnx.geocode_to_gdf(place).iloc[0]
+                best = outlined if outlined.geometry.intersects(best.geometry) else best
+        return str(best.get("display_name", place)), best.geometry
 
     with _osmnx_set(
         nominatim_url=url,

@@ -13,7 +13,7 @@ from shapely import Geometry, Point
 from stopsfirst.read.osm.areas import Area, areas_of, member_lines
 from stopsfirst.read.osm.barriers import close_at_barriers
 from stopsfirst.read.osm.dwellings import building_of
-from stopsfirst.read.osm.elements import Extract, Tags, known_runs, lines_from
+from stopsfirst.read.osm.elements import Extract, Tags, known_runs, lines_from, words
 from stopsfirst.read.osm.homes import homes_of
 from stopsfirst.read.osm.restrictions import restrictions_of
 from stopsfirst.read.osm.roads import pieces_of_ways, roads_frame
@@ -22,8 +22,9 @@ from stopsfirst.read.site import Source
 
 CREDIT = "© OpenStreetMap contributors"
 
-_TRACKS = frozenset("rail light_rail narrow_gauge subway funicular preserved".split())
-_WATERWAYS = frozenset("river stream canal tidal_channel".split())
+_SAME_STOP_DEGREES = 0.0004
+_TRACKS = words("rail light_rail narrow_gauge subway funicular preserved")
+_WATERWAYS = words("river stream canal tidal_channel")
 
 
 def source_from(extract: Extract, *, proposed: bool) -> Source:
@@ -71,9 +72,6 @@ def _bus_stops(extract: Extract) -> list[tuple[str, Point]]:
             if _stop_rank(tags) == rank and not len(better.query(point, "dwithin", _SAME_STOP_DEGREES))
         ]
     return stops
-
-
-_SAME_STOP_DEGREES = 0.0004
 
 
 def _stop_rank(tags: Tags) -> int:
