@@ -131,9 +131,24 @@ def test_example_estate_comes_within_one_percent_of_the_best_access(estate, n):
     front, best = front_of(estate, n, seed=n), utility_of(estate.value, best_stops(estate.value, n))
     assert_sound(estate, n, front)
     assert 0.99 * best <= front.plans[-1].utility <= best + 1e-9
-    # The paper shortens its route by 23% for 6.2% of its utility.
-    top = front.plans[-1]
-    assert any(plan.length < 0.77 * top.length and plan.utility > 0.938 * best for plan in front.plans)
+
+
+def test_stage_three_follows_the_true_front_of_the_example_estate(estate):
+    truth, plans = true_front(estate, 3), front_of(estate, 3).plans
+    for plan in plans:
+        best = max(utility for length, utility in truth if length <= plan.length + 0.001)
+        assert 0.95 * best <= plan.utility <= best + 1e-9
+    assert len(plans) > len(truth) / 4
+    assert plans[0].length < plans[-1].length / 2
+
+
+def test_the_most_that_eight_stops_can_cover_is_reached(estate):
+    near = estate.value >= math.exp(-DECAY * 330)
+    most = covered(near, np.ones(485), best_stops(near * 1.0, 8))
+    problem = replace(estate, cover=Cover(near, np.ones(485), most))
+    front = front_of(problem, 8)
+    assert front.plans
+    assert_sound(problem, 8, front)
 
 
 def test_soft_penalty_is_the_papers():

@@ -1,4 +1,4 @@
-"""The genetic method of Taplin and Sun (2020). It shares no search with the exact code, and proves nothing."""
+"""The genetic method of Taplin and Sun (2020). It stands apart from the exact code, and proves nothing."""
 
 from stopsfirst.solve.genetic.fronts import genetic_fronts
 

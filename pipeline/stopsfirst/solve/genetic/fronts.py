@@ -19,7 +19,7 @@ def genetic_fronts(
     seed: int = 0,
     progress: Callable[[str], None] = lambda _: None,
 ) -> dict[int, Front]:
-    """Estimate the front of each count. An empty one means that no allowed plan was found, not that none exists.
+    """Estimate the front of each count. An empty one means that no plan was found, not that none exists.
 
     Args:
         problem: The values, the rides and the constraints.

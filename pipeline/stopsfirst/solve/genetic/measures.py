@@ -1,4 +1,4 @@
-"""Utility, length and breaches of the constraints, for a whole generation at once: a chromosome in each row."""
+"""Utility, length and breaches of constraints, for a whole generation at once: a chromosome in each row."""
 
 from __future__ import annotations
 

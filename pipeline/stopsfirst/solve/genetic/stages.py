@@ -19,6 +19,8 @@ from stopsfirst.solve.genetic.measures import Measures
 from stopsfirst.solve.problem import Floats, Ints
 
 _SITING_RUNS = 4
+_MOST_SITING_RUNS = 40
+"""Runs go on while no winner covers enough homes, which only a few sets of stops may do."""
 _SITING_PATIENCE = 50
 _ORDER_PATIENCE_PER_STOP = 5
 _TRADE_PATIENCE = 30
@@ -66,16 +68,19 @@ class Stages:
             limit_m = min(limit_m, length) * _LIMIT_RATIO
 
     def _site(self, clock: Clock) -> Chromosome:
-        """Stage 1: the stops of most utility, whatever the route. A last run breeds from the others' winners."""
+        """Stage 1: the stops of most utility, whatever the route. A last run breeds the winners of others."""
 
         def faults(stops: Ints) -> tuple[Floats, ...]:
             return self.measures.shortfall(stops), -self.measures.utility(stops)
 
         goal = Goal(faults, 1, self.breeder.replace_stop, _SITING_PATIENCE, is_ordered=False)
         winners: list[Chromosome] = []
-        while not winners or (len(winners) < _SITING_RUNS and not clock.expired):
+        for runs in range(1, _MOST_SITING_RUNS + 1):
             first = [self.breeder.draw(self.n) for _ in range(POPULATION)]
             winners.append(evolve(first, goal, self.breeder, clock))
+            is_covered = self.measures.shortfall(np.array(winners)).min() == 0
+            if clock.expired or (runs >= _SITING_RUNS and is_covered):
+                break
         return evolve(winners, goal, self.breeder, clock)
 
     def _link(self, stops: Chromosome, clock: Clock) -> Chromosome:
@@ -90,7 +95,7 @@ class Stages:
         return evolve(first, goal, self.breeder, clock)
 
     def _shorten(self, stops: Chromosome, limit_m: float, clock: Clock) -> Chromosome:
-        """Replace one stop after another, losing the least utility for each metre saved, down to the limit."""
+        """Replace stop after stop, losing the least utility for each metre saved, down to the limit."""
         while (length := self._length(stops)) > limit_m and not clock.expired:
             trials = np.array([stops, *(self.breeder.replace_stop(stops) for _ in range(2 * POPULATION))])
             saved = length - self.measures.length(trials)
