@@ -215,4 +215,4 @@ def crs_note(layer: Layer, grid: Grid, why: str, assumed: bool = False) -> Note:
     """Return the note that says what a layer's coordinates were taken to be."""
     order = ", with its two coordinates swapped" if grid.swapped else ""
     message = f"{layer.label} is read in {grid.name}{order}, {why}."
-    return Note("warning", "crs-assumed", message) if assumed else Note("info", "crs", message)
+    return Note("warning", "crs_assumed", message) if assumed else Note("info", "crs", message)

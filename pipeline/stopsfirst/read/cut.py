@@ -18,9 +18,11 @@ from stopsfirst.read.coordinates import Extent, Grid, utm_zone
 from stopsfirst.read.given import fingerprint, read_area, read_entries, read_on_ground
 from stopsfirst.read.lots import clean_homes
 from stopsfirst.read.shapes import (
+    LINE,
     Shapes,
     centres,
     inner_points,
+    kinds_of,
     mended,
     moved_lines,
     shapes_of,
@@ -33,6 +35,7 @@ from stopsfirst.settings.site import MAX_HOMES, SiteOptions
 MARGIN_M = 600.0
 """Roads are kept this far round a site, for walks and loops that leave it and come back."""
 _FARTHEST_M = 50_000.0
+_BEYOND_HOMES_M = 2_000.0
 _MANY_ROADS = 1_000
 
 _Move = Callable[[Shapes], Shapes]
@@ -47,54 +50,45 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     ground = _ground(source, homes)
     to_ground: _Move = partial(ground.to_metres, crs=source.crs)
     homes = with_shapes(homes, to_ground(shapes_of(homes)))
-    _refuse_strays(homes)
-    area_m = None if area is None else to_ground(area)
-    outline = _hull(shapes_of(homes)) if area_m is None else area_m
+    settled = _settled_part(homes)
+    outline = settled if area is None else to_ground(area)
     entries = shapes_of(source.entries)
     if options.entry is not None:
         entries = read_entries(options.entry, extent, notes, options.encoding)
     entry = _entry(to_ground(entries), outline, area is not None, notes)
 
-    reach = _hull([outline, entry]).buffer(MARGIN_M)
+    # An area may be drawn round half a county, where only the roads near its homes can matter.
+    inhabited = outline.buffer(0).intersection(settled.buffer(_BEYOND_HOMES_M))
+    reach = _hull([settled, inhabited, entry]).buffer(MARGIN_M)
     window = ground.from_metres(shapely.segmentize(reach, 200), source.crs)
-    rows = np.sort(source.roads.sindex.query(window, "intersects"))
-    if not len(rows):
-        raise _no_roads()
-    if area_m is None and len(source.roads) - len(rows) > _MANY_ROADS:
-        area_m = outline.buffer(MARGIN_M / 3)
+    roads = _roads_in(source.roads, window)
+    limit = None if area is None else outline
+    if limit is None and len(source.roads) - len(roads) > _MANY_ROADS:
+        limit = settled.buffer(MARGIN_M / 3)
         message = (
-            "The roads reach far beyond the homes, so only those near them are used. --area sets the limit."
+            "The roads reach far beyond the homes, so only those near them are used. --area sets a limit."
         )
-        notes.append(Note("info", "area", message))
-    whole = area_m is None
-    roads = (source.roads if whole else source.roads.iloc[rows]).reset_index(drop=True)
+        notes.append(Note("info", "area_assumed", message))
+    roads = source.roads if limit is None else roads
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
     _refuse_outlines(roads)
     homes, lots = clean_homes(homes, roads, source.from_osm, notes)
-    candidates = None
-    if options.candidates is not None:
-        candidates = read_on_ground(options.candidates, "--candidates", ground, notes, options.encoding)
-        candidates = candidates.set_geometry(inner_points(shapes_of(candidates)))
-
-    def near(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
-        frame = frame.iloc[np.sort(frame.sindex.query(window, "intersects"))].reset_index(drop=True)
-        return with_shapes(frame, to_ground(shapes_of(frame)))
-
+    candidates = _candidates(options, ground, notes)
     return SiteData(
         homes=homes,
         lots=lots,
         roads=roads,
         noded=source.noded,
         restrictions=_restrictions(source.restrictions, roads, to_ground),
-        turnarounds=near(source.turnarounds),
-        bus_stops=near(source.bus_stops),
-        obstacles=near(source.obstacles),
+        turnarounds=_moved_in(source.turnarounds, window, to_ground),
+        bus_stops=_moved_in(source.bus_stops, window, to_ground),
+        obstacles=_moved_in(source.obstacles, window, to_ground),
         notes=(*_notes_in(source.notes, area, to_ground), *notes),
         provenance={**source.provenance, **_resolved(options, ground, entry)},
         credit=source.credit,
         ground=ground,
         entry=entry,
-        area=area_m,
+        area=limit,
         candidates=candidates,
         snap_m=options.snap,
     )
@@ -105,7 +99,10 @@ def extent_of(source: Source) -> Extent:
     grid = Grid(source.crs, 1.0 if source.crs else source.unit_m)
     frames = [frame for frame in (source.homes, source.roads) if len(frame)]
     if not frames:
-        raise InputError("The input has no homes and no roads there. Check --area, and the input itself.")
+        raise InputError(
+            "The input has no homes and no roads in the area. Check that --area lies within it, and "
+            "is given as west,south,east,north: longitude first."
+        )
     west, south, east, north = _hull([shapely.box(*frame.total_bounds) for frame in frames]).bounds
     also = (Grid(utm_zone((west + east) / 2, (south + north) / 2)),) if source.from_osm else ()
     return Extent(grid, (west, south, east, north), source.from_osm or source.noded, also)
@@ -126,7 +123,7 @@ def _homes_in(homes: gpd.GeoDataFrame, area: Geometry | None, extent: Extent) ->
     if len(homes) > MAX_HOMES:
         raise InputError(
             f"There are {len(homes):,} homes, and one study takes up to {MAX_HOMES:,}. Plan a part with "
-            f"{'--area' if area is None else 'a smaller --area'}, or each estate in turn with stopsfirst batch."
+            f"{'--area' if area is None else 'a smaller --area'}, or each estate with stopsfirst batch."
         )
     if homes.empty and area is None:
         raise InputError("The input has no homes. Give lots, buildings or address points with --parcels.")
@@ -144,16 +141,18 @@ def _ground(source: Source, homes: gpd.GeoDataFrame) -> Ground:
     return replace(ground, crs=utm_zone(*ground.centre)) if source.from_osm else ground
 
 
-def _refuse_strays(homes: gpd.GeoDataFrame) -> None:
-    """Refuse homes that are nowhere near the rest, such as those that a geocoder put at 0, 0."""
+def _settled_part(homes: gpd.GeoDataFrame) -> Geometry:
+    """Return the hull of the homes, without any whose coordinates have put them in another district."""
     xy = centres(shapes_of(homes))
-    stray = ~(np.hypot(*(xy - np.nanmedian(xy, axis=0)).T) < _FARTHEST_M)
-    if stray.any():
+    distance_m = np.hypot(*(xy - np.nanmedian(xy, axis=0)).T)
+    near = distance_m < _FARTHEST_M
+    if near.mean() < 0.5 or not np.isfinite(distance_m).all():
         raise InputError(
-            f"{counted(stray.sum(), 'home')} of {len(homes):,} would be over {_FARTHEST_M / 1000:g} km from "
-            f"the rest: {listed(homes.source_id[stray])}. Correct their coordinates, check --crs and --units, "
-            "or choose the site with --area."
+            f"{counted((~near).sum(), 'home')} of {len(homes):,} would be over {_FARTHEST_M / 1000:g} km "
+            f"from the rest: {listed(homes.source_id[~near])}. Correct their coordinates, check the CRS with "
+            "--crs and --units, or choose the site with --area."
         )
+    return _hull(shapes_of(homes)[near])
 
 
 def _entry(points: Shapes, outline: Geometry, by_area: bool, notes: list[Note]) -> Point | None:
@@ -162,15 +161,38 @@ def _entry(points: Shapes, outline: Geometry, by_area: bool, notes: list[Note]) 
     gaps = np.column_stack([shapely.distance(outline, points), shapely.distance(outline.centroid, points)])
     entry = points[np.lexsort(gaps.T[::-1])[0]]
     message = f"Of {len(points)} entry points, the one nearest the site is used. --entry chooses another."
-    notes.append(Note("info" if by_area else "warning", "entry-chosen", message, entry))
+    notes.append(Note("info" if by_area else "warning", "entry_chosen", message, entry))
     return entry
 
 
-def _no_roads() -> InputError:
-    return InputError(
-        f"No road comes within {MARGIN_M:g} m of the homes. The lots and the roads may be in different "
-        "coordinate systems (CRS) or units: check that they overlap in QGIS, and see --crs and --units."
-    )
+def _within(frame: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
+    return frame.iloc[np.sort(frame.sindex.query(window, "intersects"))].reset_index(drop=True)
+
+
+def _moved_in(frame: gpd.GeoDataFrame, window: Geometry, move: _Move) -> gpd.GeoDataFrame:
+    frame = _within(frame, window)
+    return with_shapes(frame, move(shapes_of(frame)))
+
+
+def _roads_in(roads: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
+    roads = _within(roads, window)
+    if roads.empty:
+        raise InputError(
+            f"No road comes within {MARGIN_M:g} m of the homes. The lots and the roads may be in different "
+            "coordinate systems (CRS) or units: check that they overlap in QGIS, and see --crs and --units."
+        )
+    return roads
+
+
+def _candidates(options: SiteOptions, ground: Ground, notes: list[Note]) -> gpd.GeoDataFrame | None:
+    if options.candidates is None:
+        return None
+    given = read_on_ground(options.candidates, "--candidates", ground, notes, options.encoding)
+    if (kinds_of(shapes_of(given)) == LINE).any():
+        raise InputError(
+            "--candidates holds lines. Give points, or use --mid-block for stops along the roads."
+        )
+    return with_shapes(given, inner_points(shapes_of(given)))
 
 
 def _refuse_outlines(roads: gpd.GeoDataFrame) -> None:

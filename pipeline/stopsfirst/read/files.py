@@ -18,6 +18,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import shapely
+from pyproj import CRS
+from pyproj.exceptions import CRSError
 
 from stopsfirst.errors import InputError
 from stopsfirst.read.formats.frames import read_memory
@@ -37,7 +39,13 @@ _BY_SUFFIX = {
     ".gpx .dgn",
 }
 _FORMAT_OF = {suffix: name for name, suffixes in _BY_SUFFIX.items() for suffix in suffixes.split()}
-_SIDECARS = {".shp": (".shx", ".dbf", ".prj", ".cpg"), ".tab": (".dat", ".map", ".id"), ".mif": (".mid",)}
+_SIDECARS = {
+    ".shp": (".shx", ".dbf", ".prj", ".cpg"),
+    ".tab": (".dat", ".map", ".id"),
+    ".mif": (".mid",),
+    ".csv": (".prj",),
+    ".dxf": (".prj",),
+}
 
 
 def is_path(given: Any) -> bool:
@@ -110,7 +118,7 @@ def opened(given: Any, label: str, encoding: str | None = None) -> Iterator[Data
 
 def _unreadable(label: str, error: OSError) -> InputError:
     return InputError(
-        f"{label} cannot be read: {error.strerror or error}. Close it in other programs, or copy it elsewhere."
+        f"{label} cannot be read: {error.strerror or error}. Close it in other programs, or give a copy."
     )
 
 
@@ -123,7 +131,7 @@ def _layers(path: Path, label: str, encoding: str | None, scratch: Path) -> list
         case "table":
             from stopsfirst.read.formats.table import read_csv
 
-            return [read_csv(path, label, encoding)]
+            return _with_prj([read_csv(path, label, encoding)], path)
         case "workbook":
             from stopsfirst.read.formats.workbook import read_workbook
 
@@ -131,7 +139,7 @@ def _layers(path: Path, label: str, encoding: str | None, scratch: Path) -> list
         case "dxf":
             from stopsfirst.read.formats.dxf import read_dxf
 
-            return read_dxf(path, label, encoding)
+            return _with_prj(read_dxf(path, label, encoding), path)
         case "landxml":
             from stopsfirst.read.formats.landxml import read_landxml
 
@@ -141,6 +149,16 @@ def _layers(path: Path, label: str, encoding: str | None, scratch: Path) -> list
                 f"{label} is OpenStreetMap data, which gives only homes and roads. Give it as INPUT."
             )
     return read_gdal(path, label, encoding, scratch)
+
+
+def _with_prj(layers: list[Layer], path: Path) -> list[Layer]:
+    """Apply the .prj file that GIS programs write beside a format that cannot hold a CRS."""
+    try:
+        crs = CRS(path.with_suffix(".prj").read_text(encoding="utf-8-sig", errors="replace"))
+    except (OSError, CRSError):
+        return layers
+    # It may belong to a Shapefile of the same name.
+    return layers if path.with_suffix(".shp").exists() else [replace(la, crs=la.crs or crs) for la in layers]
 
 
 def _members(folder: Path) -> Iterator[Path]:

@@ -12,6 +12,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 from shapely import Geometry
 
 from stopsfirst.errors import InputError
@@ -44,7 +45,7 @@ _ROLES = {
     "along": Role("route", (LINE,), "along route busroute"),
     "candidates": Role("candidates", (POINT,), "candidate", "stop busstop"),
 }
-NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid id code ref candidateid"
+_NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid id code ref candidateid"
 
 
 def typed_numbers(given: Any) -> list[float] | None:
@@ -81,9 +82,13 @@ def read_given(
         )
     grid = _grid(layer, flag, site, notes)
     shapes = grid.move(shapes_of(frame), site.grid if site else Grid.lon_lat())
-    field = first_field(frame, NAME_FIELDS)
-    names = texts(frame[field]).to_numpy() if field else ""
-    return gpd.GeoDataFrame({"name": pd.Series(names, range(len(frame)), object)}, geometry=mended(shapes))
+    return gpd.GeoDataFrame({"name": names_of(frame)}, geometry=mended(shapes))
+
+
+def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
+    """Return the text of a field that names or identifies the features; '' if there is none."""
+    field = first_field(frame, _NAME_FIELDS)
+    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
 
 
 def read_on_ground(
@@ -175,7 +180,7 @@ def _chosen(dataset: Dataset, flag: str) -> Layer:
     if len(found) == 1 or (found and (name == "ban" and _one_or_named(dataset, role))):
         return joined(found)
     raise InputError(
-        f"It is not clear which layer of {dataset.label} is for {flag}. Its layers are: {dataset.contents()}. "
+        f"No one layer of {dataset.label} is clearly for {flag}. Its layers are: {dataset.contents()}. "
         f"Name that layer '{name}', or save it as a file of its own."
     )
 
@@ -212,7 +217,7 @@ def _grid(layer: Layer, flag: str, site: Extent | None, notes: list[Note]) -> Gr
                     "longitude first. If it has, it is the input that has them the wrong way round."
                 )
             message = f"{layer.label} has north before east, and is read the other way round."
-            notes.append(Note("warning", "axes-swapped", message))
+            notes.append(Note("warning", "axes_swapped", message))
             return turned
     west, south, east, north = site.bounds
     away = f"{min(gaps) / 1000:,.0f} km" if math.isfinite(min(gaps)) else "far"

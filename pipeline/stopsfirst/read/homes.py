@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
@@ -11,13 +10,12 @@ import pandas as pd
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.layer import Layer
+from stopsfirst.read.layer import Layer, Reading
 from stopsfirst.read.outlines import lots_from_lines
 from stopsfirst.read.shapes import LINE, kinds_of, located, shapes_of
 from stopsfirst.read.values import (
     asked_field,
     codes,
-    could_be_thousands,
     fields_named,
     fields_of,
     first_field,
@@ -25,6 +23,7 @@ from stopsfirst.read.values import (
     numbers,
     only_field,
     texts,
+    undecided,
     words,
 )
 from stopsfirst.read.where import matching, values_seen
@@ -38,22 +37,11 @@ _MAYBE_DWELLINGS = (
     "units resunits unitsres numunits nounits noofunits numberofunits unitcount totalunits livunits "
     "livingunits housingunits residentialunits du dus households homes flats apartments buildingflats"
 )
-ID_FIELDS = (
+_ID_FIELDS = (
     "sourceid lotid parcelid homeid plotid propertyid id lotno lotnumber lotnum lot plotno plotnumber plot "
-    "parcelno parcelnumber parcelnum parcel apn pin pid uprn maplot inspireid osmid ref name objectid fid"
+    "parcelno parcelnumber parcelnum parcel apn pin pid uprn maplot inspireid osmid"
 )
 _USE_FIELDS = "use landuse usecode usedesc lucode zone zoning lottype parceltype type class"
-
-
-@dataclass(frozen=True, eq=False)
-class Reading:
-    """Features in their layer's own coordinates, with what was done to get them."""
-
-    frame: gpd.GeoDataFrame
-    notes: list[Note]
-    fields: dict[str, str] = field(default_factory=dict)
-    """The field that each option came to mean."""
-    noded: bool = False
 
 
 def read_homes(frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: SiteOptions) -> Reading:
@@ -76,7 +64,7 @@ def read_homes(frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: Si
     homes = gpd.GeoDataFrame({"source_id": ids, "dwellings": dwellings}, geometry=shapes_of(frame))
     vacant = homes[homes.dwellings == 0]
     messages = (f"Lot {name} has no dwellings, and is left out." for name in vacant.source_id)
-    notes += located("info", "no-dwellings", shapes_of(vacant), messages)
+    notes += located("info", "no_dwellings", shapes_of(vacant), messages)
     if len(vacant) == len(homes) > 0:
         raise InputError(f"{count_field} is 0 for every lot of {layer.label}. Name another with --dwellings.")
     fields = {"id": id_field or "", "dwellings": count_field or ""}
@@ -99,7 +87,7 @@ def _id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes
         return None
     if options.id:
         found, why = asked_field(frame, options.id, "--id", layer.label), "as --id says"
-    elif guess := first_field(frame, ID_FIELDS):
+    elif guess := first_field(frame, _ID_FIELDS) or _lesser_id(frame):
         found, why = guess, "because of its name"
     else:
         notes.append(Note("info", "field", "Homes are identified by their row. --id names a field for it."))
@@ -108,15 +96,23 @@ def _id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes
     return found
 
 
+def _lesser_id(frame: pd.DataFrame) -> str | None:
+    """Return a field that may be an id, if it does tell the rows apart and the index is only numbers."""
+    if not pd.api.types.is_integer_dtype(frame.index):
+        return None
+    ids = {name: texts(frame[name]) for name in fields_named(frame, "ref name objectid fid")}
+    return next((name for name, text in ids.items() if text[text != ""].nunique() > len(text) / 2), None)
+
+
 def _with_shape(frame: gpd.GeoDataFrame, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
     shapes = shapes_of(frame)
     kinds = kinds_of(shapes)
     if (kinds < 0).any():
         rows = counted((kinds < 0).sum(), "row")
         message = f"Left out {rows} of {label} with no position: {listed(ids[kinds < 0])}."
-        notes.append(Note("warning", "no-geometry", message))
+        notes.append(Note("warning", "no_geometry", message))
     messages = (f"Lot {name} is a line, not an outline, and is left out." for name in ids[kinds == LINE])
-    notes += located("warning", "not-a-lot", shapes[kinds == LINE], messages)
+    notes += located("warning", "not_a_lot", shapes[kinds == LINE], messages)
     return (kinds >= 0) & (kinds != LINE)
 
 
@@ -146,9 +142,12 @@ def _dwellings(
     frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]
 ) -> pd.Series:
     counts, blank = numbers(frame[name]), (codes(frame[name]) == "").to_numpy()
+    # A column that is 1.000, 2.000 all the way down is not thousands.
+    unclear = undecided(frame[name])
+    unclear &= bool((~unclear & (counts > 0)).any())
     for wrong, cause, cure in (
         (~blank & ~(np.isfinite(counts) & (counts >= 0)), "is not a count of 0 or more", "Correct it"),
-        (could_be_thousands(frame[name]), "could be thousands or a fraction", "Write it without the mark"),
+        (unclear, "could be thousands or a fraction", "Write it without the mark"),
     ):
         if (wrong := wrong.to_numpy()).any():
             rows = (
@@ -161,7 +160,7 @@ def _dwellings(
                 f"In {label}, {name} {cause}: {listed(rows)}. {cure}, or name another field with --dwellings."
             )
     messages = (f"Lot {lot} has no value for {name}, and counts as 1 dwelling." for lot in ids[blank])
-    notes += located("warning", "dwellings-assumed", shapes_of(frame)[blank], messages)
+    notes += located("warning", "dwellings_assumed", shapes_of(frame)[blank], messages)
     return counts.fillna(1.0)
 
 
@@ -176,5 +175,5 @@ def _mixed_uses(frame: gpd.GeoDataFrame, label: str) -> list[Note]:
                 f"Every lot of {label} counts as a home, but its field {name} holds {listed(uses, 3)}. "
                 "Pick the homes with --where."
             )
-            return [Note("warning", "mixed-uses", message)]
+            return [Note("warning", "mixed_uses", message)]
     return []

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import geopandas as gpd
@@ -91,11 +91,6 @@ class Layer:
         held = [counted(count, kind) for count, kind in zip(counts, KIND_NAMES, strict=True) if count]
         return f"{self.name} ({', '.join(held) or 'empty'})"
 
-    def only(self, *kinds: int) -> Layer:
-        """Return the features of some kinds as a layer."""
-        frame = self.read()
-        return replace(self, frame=frame[np.isin(kinds_of(shapes_of(frame)), kinds)], rest=None)
-
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
@@ -109,6 +104,17 @@ class Dataset:
         return "; ".join(layer.contents() for layer in self.layers) or "none"
 
 
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """Features in their layer's own coordinates, with what was done to get them."""
+
+    frame: gpd.GeoDataFrame
+    notes: list[Note]
+    fields: dict[str, str] = field(default_factory=dict)
+    """The field that each option came to mean."""
+    noded: bool = False
+
+
 def layer_label(name: str, file: str, alone: bool) -> str:
     """Return what messages call a layer."""
-    return file if alone else f"layer {name} of {file}"
+    return file if alone else f"{file} (layer {name})"

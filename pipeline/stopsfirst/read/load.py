@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import ExitStack
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -12,12 +13,13 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, Progress, quietly
-from stopsfirst.read.assemble import assemble
-from stopsfirst.read.coordinates import Extent, Grid, unit_name
+from stopsfirst.read.assemble import Part, assemble
+from stopsfirst.read.coordinates import Extent, Grid, unit_name, utm_zone
 from stopsfirst.read.cut import MARGIN_M
 from stopsfirst.read.files import format_of, is_path, local_path, name_and_hash, opened
 from stopsfirst.read.given import read_area, read_entries
 from stopsfirst.read.homes import selected
+from stopsfirst.read.layer import Dataset
 from stopsfirst.read.shapes import Bounds
 from stopsfirst.read.site import Source
 from stopsfirst.settings.option import flag
@@ -29,6 +31,11 @@ _RESOLVED = (
 )
 
 
+_IN_MEMORY = {"input": "<frame>", "parcels": "<homes frame>", "roads": "<roads frame>"}
+_ROUND_LOTS_M = 3_000.0
+"""OpenStreetMap is read this far round another file, whose entry layer may lie well outside it."""
+
+
 def load_source(
     path: str | PathLike[str] | None, options: SiteOptions, progress: Progress = quietly
 ) -> Source:
@@ -36,7 +43,7 @@ def load_source(
     given = {"input": path, "parcels": options.parcels, "roads": options.roads}
     given = {name: value for name, value in given.items() if value is not None}
     if not given:
-        return _recorded(_osm_homes(_download(options, progress), options), given, options)
+        return _recorded(_only_osm(_download(options, progress), options), given, options)
     if options.place:
         raise InputError("--place downloads a site, so it cannot be used with files. Use --area to cut one.")
     homes_from, roads_from = given.get("parcels", path), given.get("roads", path)
@@ -48,20 +55,19 @@ def load_source(
     for value in filter(is_path, given.values()):
         progress(f"Reading {local_path(value).name}")
     if _is_osm(homes_from) and _is_osm(roads_from) and local_path(homes_from) == local_path(roads_from):
-        return _recorded(_osm_homes(_read_osm(homes_from, options, None), options), given, options)
+        return _recorded(_only_osm(_read_osm(homes_from, options, None), options), given, options)
     with ExitStack() as stack:
-        datasets = {
-            name: stack.enter_context(opened(value, f"the {name} frame", options.encoding))
+        parts: dict[str, Part] = {
+            name: partial(_read_osm, value, options)
+            if _is_osm(value)
+            else stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding))
             for name, value in given.items()
-            if not _is_osm(value)
         }
-
-        def part(name: str) -> Any:
-            chosen = name if name in given else "input"
-            return datasets.get(chosen) or (lambda near: _osm_part(name, given[chosen], options, near))
-
-        source = assemble(part("parcels"), part("roads"), list(datasets.values()), options)
-    return _recorded(source, given, options)
+        datasets = [part for part in parts.values() if isinstance(part, Dataset)]
+        source = assemble(
+            {name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options
+        )
+    return _recorded(_selected(source, options) if source.from_osm else source, given, options)
 
 
 def load_graph(graph: Any, options: SiteOptions) -> Source:
@@ -74,8 +80,8 @@ def load_graph(graph: Any, options: SiteOptions) -> Source:
     if roads.crs is None:
         raise InputError("The graph has no coordinate system. Set graph.graph['crs'], as OSMnx does.")
     ready = Source(homes=roads.iloc[:0], roads=roads, noded=True, notes=tuple(notes), crs=roads.crs)
-    with opened(options.parcels, "the homes frame", options.encoding) as homes:
-        source = assemble(homes, lambda _: ready, [homes], options)
+    with opened(options.parcels, _IN_MEMORY["parcels"], options.encoding) as homes:
+        source = assemble({"parcels": homes, "roads": lambda _: ready}, [homes], options)
     return _recorded(source, {"parcels": options.parcels, "roads": roads}, options)
 
 
@@ -83,45 +89,42 @@ def _is_osm(given: Any) -> bool:
     return is_path(given) and format_of(local_path(given)) == "osm"
 
 
-def _osm_part(name: str, given: Any, options: SiteOptions, near: Bounds | None) -> Source:
-    source = _read_osm(given, options, near)
-    return _osm_homes(source, options) if name == "parcels" else source
-
-
-def _read_osm(given: Any, options: SiteOptions, bounds: Bounds | None) -> Source:
+def _read_osm(given: Any, options: SiteOptions, near: Extent | None) -> Source:
     from stopsfirst.read.osm import read_osm_file
 
-    path = local_path(given)
-    if bounds is None and (bounds := _lon_lat_window(options)):
-        try:
-            source = read_osm_file(path, bounds=bounds, proposed=options.proposed)
-            if len(source.roads):
-                return source
-        except InputError:
-            pass
-        # The area misses the extract. Only the whole of it can show how, and what to give instead.
-        bounds = None
-    return read_osm_file(path, bounds=bounds, proposed=options.proposed)
+    return read_osm_file(local_path(given), bounds=_window(options, near), proposed=options.proposed)
 
 
-def _lon_lat_window(options: SiteOptions) -> Bounds | None:
+def _window(options: SiteOptions, near: Extent | None) -> Bounds | None:
     """Return the part of an extract to read; None if that cannot be told before it is read."""
-    if options.area is None:
-        return None
+    if near:
+        area = shapely.box(*near.bounds)
+        if options.area is not None:
+            area = read_area(options.area, near, [], options.encoding)
+        return near.grid.window(area, Grid.lon_lat(), _ROUND_LOTS_M)
     try:
-        area, entry = _lon_lat(options)
+        area = _area_in_degrees(options)
     except InputError:
+        # It may be in the coordinates of the result. If it is simply wrong, cutting the site says so.
         return None
-    return Grid.lon_lat().window(shapely.GeometryCollection([area, entry]), Grid.lon_lat(), MARGIN_M)
+    if area is None:
+        return None
+    wanted = shapely.GeometryCollection([area, _entry_in_degrees(options, area)])
+    return Grid.lon_lat().window(wanted, Grid.lon_lat(), MARGIN_M)
 
 
-def _lon_lat(options: SiteOptions) -> tuple[Geometry | None, Geometry | None]:
-    area = None if options.area is None else read_area(options.area, None, [], options.encoding)
+def _area_in_degrees(options: SiteOptions) -> Geometry | None:
+    return None if options.area is None else read_area(options.area, None, [], options.encoding)
+
+
+def _entry_in_degrees(options: SiteOptions, area: Geometry | None) -> Geometry | None:
     if options.entry is None:
-        return area, None
-    near = None if area is None else Extent(Grid.lon_lat(), area.bounds, trusted=True)
-    entries = read_entries(options.entry, near, [], options.encoding)
-    return area, entries[0 if area is None else shapely.distance(area, entries).argmin()]
+        return None
+    if area is None:
+        return read_entries(options.entry, None, [], options.encoding)[0]
+    site = Extent(Grid.lon_lat(), area.bounds, True, (Grid(utm_zone(*area.centroid.coords[0])),))
+    entries = read_entries(options.entry, site, [], options.encoding)
+    return entries[shapely.distance(area, entries).argmin()]
 
 
 def _download(options: SiteOptions, progress: Progress) -> Source:
@@ -132,26 +135,32 @@ def _download(options: SiteOptions, progress: Progress) -> Source:
         )
     from stopsfirst.read.osm import download_osm
 
-    area, entry = _lon_lat(options)
+    area = _area_in_degrees(options)
     return download_osm(
         place=options.place,
         area=area,
-        entry=entry,
+        entry=_entry_in_degrees(options, area),
         margin_m=MARGIN_M,
         proposed=options.proposed,
         progress=progress,
     )
 
 
-def _osm_homes(source: Source, options: SiteOptions) -> Source:
-    """Apply the options about fields to OpenStreetMap's homes."""
-    homes = source.homes
-    if options.where:
-        homes = selected(homes, options.where, "OpenStreetMap's homes").reset_index(drop=True)
-    unused = [flag(name) for name in ("parcels_layer", "dwellings", "id") if getattr(options, name)]
-    message = f"{' and '.join(unused)} cannot apply to OpenStreetMap, whose own tags are used."
-    notes = (Note("warning", "option-unused", message),) if unused else ()
-    return replace(source, homes=homes, notes=source.notes + notes)
+def _only_osm(source: Source, options: SiteOptions) -> Source:
+    """Say which options OpenStreetMap has no use for, and apply `--where`."""
+    names = ("parcels_layer", "roads_layer", "dwellings", "id", "oneway", "crs", "units")
+    unused = [flag(name) for name in names if getattr(options, name) is not None]
+    message = f"OpenStreetMap is read by its own tags and coordinates, without {' or '.join(unused)}."
+    notes = (Note("warning", "option_unused", message),) if unused else ()
+    return _selected(replace(source, notes=source.notes + notes), options)
+
+
+def _selected(source: Source, options: SiteOptions) -> Source:
+    if not options.where:
+        return source
+    return replace(
+        source, homes=selected(source.homes, options.where, "OpenStreetMap").reset_index(drop=True)
+    )
 
 
 def _recorded(source: Source, given: dict[str, Any], options: SiteOptions) -> Source:

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 from numpy.typing import NDArray
+from shapely import Geometry
 
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.shapes import POLYGON, Shapes, inner_points, located, mended, shapes_of, single_parts
 
-# A centreline that strays less than this into a lot is only drawn a little off.
+# Wide enough to cut across the gaps that mending has yet to close.
 _VERGE_M = 1.5
+_SHORTEST_M = 8.0
+_SHORTEST_DEAD_END_M = 30.0
+_WIDEST_RESERVE_M = 50.0
 _LARGE_M2 = 4_000.0
 _LARGE_TIMES_USUAL = 5
 
@@ -46,10 +52,10 @@ def _valid(homes: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
     flat = shapely.is_empty(shapes)
     shapes[flat] = shapely.centroid(shapely.envelope(given[flat]))
     messages = (f"The outline of lot {name} is invalid, and is mended." for name in homes.source_id[broken])
-    notes += located("info", "lot-mended", shapes[broken], messages)
+    notes += located("info", "lot_mended", shapes[broken], messages)
     split = (shapely.get_num_geometries(shapes) > 1) & ~broken
     messages = (f"Lot {name} is in several parts, and counts as one home." for name in homes.source_id[split])
-    notes += located("info", "lot-multipart", shapes[split], messages)
+    notes += located("info", "lot_multipart", shapes[split], messages)
     return homes.set_geometry(shapes)
 
 
@@ -70,7 +76,7 @@ def _unstacked(lots: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
             stacked.source_id, stacked.dwellings, floors[floors > 1], strict=True
         )
     )
-    notes += located("info", "lots-stacked", shapes_of(stacked), messages)
+    notes += located("info", "lots_stacked", shapes_of(stacked), messages)
     return lots
 
 
@@ -87,7 +93,7 @@ def _boundaries(lots: gpd.GeoDataFrame, notes: list[Note]) -> NDArray[np.bool_]:
         f"Parcel {name} is drawn round {count} other lots, so it is a boundary and is left out."
         for name, count in zip(lots.source_id[found], held[found], strict=True)
     )
-    notes += located("info", "boundary-parcel", shapes[found], messages)
+    notes += located("info", "boundary_parcel", shapes[found], messages)
     return np.asarray(found)
 
 
@@ -95,38 +101,53 @@ def _road_reserves(lots: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, notes: list[
     """Mark the parcels that a street runs through, unless they are said to hold several dwellings."""
     shapes = shapes_of(lots)
     streets = shapely.force_2d(shapes_of(roads[roads["street"] & (roads["level"] == 0)]))
-    # A street that only pokes into a lot is shorter there than the lot is wide.
-    crossed = _length_inside(shapes, streets) > np.maximum(10, 0.7 * np.sqrt(shapely.area(shapes)))
+    crossed = np.zeros(len(lots), dtype=bool)
+    for row, inside in _streets_inside(shapes, streets):
+        crossed[row] = _runs_through(shapes[row], inside)
     if crossed.sum() > max(len(lots) / 2, 5) or crossed.all():
         message = (
             f"Streets run through {crossed.sum():,} of the {counted(len(lots), 'lot')}, so none is taken for "
             "a road reserve. Check that the lots and the roads line up."
         )
-        notes += [Note("warning", "lots-misaligned", message)] if len(lots) else []
+        notes.append(Note("warning", "lots_misaligned", message))
         return np.zeros(len(lots), dtype=bool)
     found = crossed & (lots.dwellings.to_numpy() <= 1)
     messages = (f"A street runs through parcel {name}, so it is left out." for name in lots.source_id[found])
-    notes += located("warning", "road-reserve", shapes[found], messages)
+    notes += located("warning", "road_reserve", shapes[found], messages)
     kept = crossed & ~found
     messages = (
         f"A street runs through lot {name}. It is kept, since it has {counted(dwellings, 'dwelling')}."
         for name, dwellings in zip(lots.source_id[kept], lots.dwellings[kept], strict=True)
     )
-    notes += located("warning", "street-in-lot", shapes[kept], messages)
+    notes += located("warning", "street_in_lot", shapes[kept], messages)
     return np.asarray(found)
 
 
-def _length_inside(lots: Shapes, streets: Shapes) -> NDArray[np.float64]:
-    tree = shapely.STRtree(streets)
-    touched = np.unique(tree.query(lots, "intersects")[0])
-    cores = shapely.buffer(lots[touched], -_VERGE_M, quad_segs=2)
-    core, street = tree.query(cores, "intersects")
-    pieces = pd.Series(shapely.intersection(cores[core], streets[street]))
-    lengths = np.zeros(len(lots))
-    for number, inside in pieces.groupby(core):
-        # The union counts a doubled line once.
-        lengths[touched[number]] = shapely.union_all(inside.to_numpy(), grid_size=0.01).length
-    return lengths
+def _streets_inside(lots: Shapes, streets: Shapes) -> Iterator[tuple[int, Geometry]]:
+    """Yield each lot that holds some length of street, and that street."""
+    lot, street = shapely.STRtree(streets).query(lots, "intersects")
+    shapely.prepare(lots[lot])
+    pieces = streets[street]
+    # A town's road reserve is one parcel with thousands of vertices, and holds most streets whole.
+    partly = ~shapely.covers(lots[lot], pieces)
+    pieces[partly] = shapely.intersection(lots[lot[partly]], pieces[partly])
+    for row, inside in pd.Series(pieces).groupby(lot):
+        if shapely.length(inside.to_numpy()).sum() > _SHORTEST_M:
+            yield row, shapely.union_all(inside.to_numpy(), grid_size=0.01)
+
+
+def _runs_through(lot: Geometry, street: Geometry) -> bool:
+    """Tell a parcel that a street cuts apart, or that only wraps one, from a lot with a private drive."""
+    before = shapely.area(shapely.get_parts(lot))
+    after = shapely.area(shapely.get_parts(lot.difference(street.buffer(_VERGE_M, quad_segs=2))))
+    if after.max(initial=0) <= 0.8 * after.sum() * before.max() / before.sum():
+        return True
+    # The reserve of a dead end is not cut apart, but little of it is far from the street, to either side.
+    width_m = lot.area / street.length
+    if street.length < max(_SHORTEST_DEAD_END_M, width_m) or width_m > _WIDEST_RESERVE_M:
+        return False
+    wrapped = lot.intersection(street.buffer(0.6 * width_m, quad_segs=4))
+    return bool(wrapped.area > 0.85 * lot.area)
 
 
 def _flag_large(lots: gpd.GeoDataFrame, notes: list[Note]) -> None:
@@ -141,4 +162,4 @@ def _flag_large(lots: gpd.GeoDataFrame, notes: list[Note]) -> None:
         "unless --where leaves it out."
         for name, size in zip(lots.source_id[large], area[large], strict=True)
     )
-    notes += located("warning", "large-lot", shapes[large], messages)
+    notes += located("warning", "large_lot", shapes[large], messages)

@@ -8,7 +8,7 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 
-from stopsfirst.read.layer import Layer
+from stopsfirst.read.layer import Layer, layer_label
 from stopsfirst.read.roles import ENTRIES, HOMES, ROADS, TURNAROUNDS
 from stopsfirst.read.shapes import KIND_NAMES, LINE, POINT, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.values import fields_named, texts
@@ -52,5 +52,5 @@ def _split(layer: Layer) -> list[Layer]:
 
 def _part(layer: Layer, name: str, frame: gpd.GeoDataFrame) -> Layer:
     unused = [field for field in frame if field != "geometry" and frame[field].isna().all()]
-    label = f"the {name} of {layer.label}"
+    label = layer_label(name, layer.label, alone=False)
     return replace(layer, name=name, label=label, frame=frame.drop(columns=unused), rest=None)

@@ -37,7 +37,7 @@ def lots_from_lines(
     marks = np.column_stack([shapely.bounds(parts[whole]), np.sqrt(shapely.area(parts[whole]))])
     again = pd.DataFrame(np.round(marks * unit_m, 1)).duplicated().to_numpy() & layer.drawn
     message = "This lot is drawn twice, and is counted once."
-    notes += located("info", "lot-doubled", parts[whole][again], [message] * again.sum())
+    notes += located("info", "lot_doubled", parts[whole][again], [message] * again.sum())
     lots = lots[~again]
     if not whole.all():
         lots = _with_enclosed(lots, parts[~whole], unit_m, snap_m, notes)
@@ -59,14 +59,14 @@ def _with_enclosed(
     grid = 0.001 / unit_m
     bridges = _bridges(loose, edges, snap_m / unit_m, grid)
     wide = bridges[shapely.length(bridges) * unit_m > 0.05]
-    notes += located("info", "lot-closed", wide, ["A gap in a lot's outline is closed."] * len(wide))
+    notes += located("info", "lot_closed", wide, ["A gap in a lot's outline is closed."] * len(wide))
     noded = shapely.get_parts(shapely.union_all(np.concatenate([edges, bridges]), grid_size=grid))
     faces, cuts, dangles, _ = (shapely.get_parts(found) for found in shapely.polygonize_full(noded))
     faces = faces[~shapely.is_empty(shapely.buffer(faces, -_NARROWEST_LOT_M / 2 / unit_m))]
     stray = np.concatenate([cuts, dangles])
     stray = stray[shapely.length(stray) * unit_m > max(2 * snap_m, 5)]
     message = "This line among the lots encloses nothing. If it is a lot's edge, close the gap at its end."
-    notes += located("warning", "lot-open", stray, [message] * len(stray))
+    notes += located("warning", "lot_open", stray, [message] * len(stray))
     # An outline that no loose line divides is its own face, and keeps its fields.
     face, outline = shapely.STRtree(outlines).query(shapely.point_on_surface(faces), "within")
     same = shapely.area(faces[face]) > 0.95 * shapely.area(outlines[outline])

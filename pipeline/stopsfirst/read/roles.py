@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import pandas as pd
 
@@ -31,7 +32,7 @@ class Role:
         parts = [_singular(word) for word in words(name.removeprefix("main."))]
         parts = [word for word in parts if not word.isdigit()]
         whole = _singular("".join(parts))
-        terms = {*parts, *(a + b for a, b in zip(parts, parts[1:], strict=False))}
+        terms = {*parts, *(a + b for a, b in pairwise(parts))}
         for score, names in ((4, self.names.split()), (2, self.lesser_names.split())):
             if whole in names:
                 return score
@@ -78,7 +79,7 @@ ENTRIES = Role("entry", (POINT,), "entry entrance entrypoint accesspoint gateway
 TURNAROUNDS = Role("turnarounds", (POINT, POLYGON), "turnaround turningloop turningpoint")
 BUS_STOPS = Role("bus stops", (POINT,), "busstop existingstop transitstop", "stop", "sign line plan")
 OBSTACLES = {
-    "building": Role("buildings", (POLYGON,), "building footprint bldg", not_names="envelope setback"),
+    "building": Role("buildings", (POLYGON, LINE), "building footprint bldg", not_names="envelope setback"),
     "water": Role(
         "water",
         (POLYGON, LINE),
@@ -93,7 +94,13 @@ _NEITHER = Role(
     "park boundary area site zone zoning contour easement tree openspace reserve kerb curb edge outline "
     "candidate note fence sewer drain pipe border frame keep ban catchment" + _ANNOTATION,
 )
+_PLACES = Role("places", (POINT,), "keep candidate address")
 _OTHERS = (PATHS, ENTRIES, TURNAROUNDS, BUS_STOPS, OBSTACLES["water"], OBSTACLES["railway"], _NEITHER)
+
+
+def marks_points(name: str) -> bool:
+    """Tell whether a drawing's layer is named for places, so that a symbol on it stands for a point."""
+    return any(role.fit(name) for role in (ENTRIES, TURNAROUNDS, BUS_STOPS, _PLACES))
 
 
 def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = ()) -> list[Layer]:
@@ -141,7 +148,7 @@ def joined(layers: Sequence[Layer]) -> Layer:
     return replace(
         first,
         name=name,
-        label=first.label.replace(f"layer {first.name} ", f"layers {name} ", 1),
+        label=first.label.replace(f"(layer {first.name})", f"(layers {name})"),
         frame=frame.set_axis(frame.index + 1),
         notes=tuple(note for layer in layers for note in layer.notes),
         rest=None,
@@ -150,13 +157,14 @@ def joined(layers: Sequence[Layer]) -> Layer:
 
 def _guessed(dataset: Dataset, role: Role) -> tuple[Layer, str]:
     layers = [layer for layer in dataset.layers if layer.kinds]
-    if len(layers) == 1 and (role.held_by(layers[0]) or not ROADS.fit(layers[0].name)):
-        return layers[0], "which has no other layer"
+    if len(dataset.layers) == 1:
+        return dataset.layers[0], "which has no other layer"
     if found := _by_name(layers, role):
         why = "because of its name"
     else:
         others = (*_OTHERS, ROADS if role is HOMES else HOMES)
-        unnamed = [layer for layer in layers if not any(other.fit(layer.name) for other in others)]
+        # A drawing has lines for everything, so its geometry alone is no evidence.
+        unnamed = [la for la in layers if not la.drawn and not any(role.fit(la.name) for role in others)]
         found = next(filter(None, ([la for la in unnamed if kind in la.kinds] for kind in role.kinds)), [])
         why = "the only layer that could hold them"
     if len(found) == 1:
@@ -167,8 +175,9 @@ def _guessed(dataset: Dataset, role: Role) -> tuple[Layer, str]:
             f"{' or '.join(layer.contents() for layer in found)}. "
             f"Choose with {role.flag}; separate several layers with commas."
         )
-    if role is ROADS and (outlines := [la for la in layers if role.fit(la.name) and POLYGON in la.kinds]):
-        return outlines[0], why
+    if unusable := [layer for layer in dataset.layers if role.fit(layer.name) > 1]:
+        # Reading it gives the exact cause: it is empty, or holds outlines.
+        return unusable[0], why
     raise InputError(
         f"No layer of {dataset.label} looks like the {role.what}. Its layers are: {dataset.contents()}. "
         f"Name one with {role.flag}, or give another file with {role.flag.removesuffix('-layer')}."

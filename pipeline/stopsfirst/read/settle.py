@@ -78,7 +78,10 @@ def _as_declared(layer: Layer) -> _Settled | None:
     crs = declared_crs(layer)
     if crs is None:
         return None
-    if not contradiction(layer, grid := Grid(crs)):
+    grid = Grid(crs)
+    if layer.unit_m and not layer.drawn and not grid.in_degrees:
+        grid = _scaled(grid, layer.unit_m)
+    if not contradiction(layer, grid):
         return grid, crs_note(layer, grid, "as its columns are named" if layer.typed else "as it declares")
     if grid.in_degrees and looks_like_degrees(layer) and not contradiction(layer, grid := Grid(crs, 1, True)):
         return grid, crs_note(layer, grid, "because its latitudes would be over 90°", assumed=True)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,15 @@ from stopsfirst.errors import InputError
 YES = frozenset({"yes", "y", "true", "t", "1"})
 NO = frozenset({"no", "n", "false", "f", "0"})
 BLANK = frozenset({"", "null", "<null>", "none", "nan", "na", "n/a", "#n/a", "-", "–", "—", "\\n"})
+_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
-def words(name: object) -> list[str]:
+@lru_cache(maxsize=4096)
+def words(name: object) -> tuple[str, ...]:
     """Split a name such as 'TaxParcels_2024' into lower-case words without accents."""
     plain = "".join(c for c in unicodedata.normalize("NFKD", str(name)) if not unicodedata.combining(c))
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", plain)
-    return re.findall(r"[^\W\d_]+|\d+", spaced.lower())
+    return tuple(re.findall(r"[^\W\d_]+|\d+", spaced.lower()))
 
 
 def key(name: object) -> str:
@@ -43,6 +46,8 @@ def texts(values: pd.Series) -> pd.Series:
 def _text(value: Any) -> str:
     if isinstance(value, str):
         return value.strip()
+    if isinstance(value, list | tuple | np.ndarray):
+        return " / ".join(map(_text, value))
     if value is None or pd.isna(value) is True:
         return ""
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
@@ -57,29 +62,29 @@ def codes(values: pd.Series) -> pd.Series:
 def numbers(values: pd.Series) -> pd.Series:
     """Return values as floats; NaN where one is blank or unreadable.
 
-    Text may have a decimal comma and marks between thousands. Which mark is the decimal one is settled
-    for the column as a whole. Where nothing settles it, see `could_be_thousands`.
+    Text may have a decimal comma, and marks between thousands. Which mark is the decimal one is settled
+    for the column as a whole. Where nothing settles it (see `undecided`), a lone mark is decimal.
     """
     if pd.api.types.is_numeric_dtype(values):
         return pd.Series(values.to_numpy(dtype=float, na_value=np.nan), index=values.index)
-    typed = texts(values)
-    distinct = {text: _tidied(text) for text in typed.unique()}
-    decimal = _decimal_mark(distinct.values())
-    return typed.map({text: _number(tidy, decimal) for text, tidy in distinct.items()}).astype(float)
+    cells = values.tolist()
+    typed = {cell: _tidied(cell) for cell in cells if isinstance(cell, str)}
+    decimal = _decimal_mark(typed.values())
+    read = {cell: _number(tidy, decimal) for cell, tidy in typed.items()}
+    found = [read[cell] if isinstance(cell, str) else _number(_text(cell), ".") for cell in cells]
+    return pd.Series(found, index=values.index, dtype=float)
 
 
-def could_be_thousands(values: pd.Series) -> pd.Series:
-    """Mark text such as 1,200 or 1.200, which is two different numbers in different countries."""
-    return values.map(lambda value: isinstance(value, str) and bool(_EITHER.fullmatch(value.strip()))).astype(
-        bool
-    )
-
-
-_EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+def undecided(values: pd.Series) -> pd.Series:
+    """Mark text such as 1,200 or 1.200, if nothing else in its column shows which mark is decimal."""
+    cells = [_tidied(cell) if isinstance(cell, str) else "" for cell in values.tolist()]
+    either = [bool(_EITHER.fullmatch(cell)) for cell in cells]
+    settled = any(re.search(r"\d[.,]\d", cell) for cell, odd in zip(cells, either, strict=True) if not odd)
+    return pd.Series(either, index=values.index, dtype=bool) & (not settled)
 
 
 def _tidied(text: str) -> str:
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").lstrip("'")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip().lstrip("'")
     return re.sub(r"(?<=\d)[ '’](?=\d{3}(?!\d))", "", text)
 
 

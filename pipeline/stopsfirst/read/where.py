@@ -12,7 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from stopsfirst.errors import InputError
-from stopsfirst.read.values import codes, fields_of, listed, numbers, texts
+from stopsfirst.read.values import codes, fields_of, listed, numbers, texts, undecided
 
 _TOKEN = re.compile(r"""'(?:[^']|'')*'|"(?:[^"]|"")*"|\[[^\]]*\]|`[^`]*`|[^\W\d]\w*""")
 _ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
@@ -77,6 +77,11 @@ def _column(values: pd.Series) -> tuple[str, list[Any]]:
     read, text = numbers(values), texts(values)
     padded = any(re.match(r"0\d|\d{16}", value) for value in text)
     if pd.api.types.is_numeric_dtype(values) or (not padded and read[codes(values) != ""].notna().all()):
+        if unclear := [value for value in text[undecided(values).to_numpy()] if "," in value]:
+            raise InputError(
+                f"--where cannot compare {values.name}: {unclear[0]} could be thousands or a fraction. "
+                "Write that field's numbers without a comma."
+            )
         return "NUMERIC", [None if np.isnan(value) else value for value in read.tolist()]
     return "TEXT", [None if null else value for value, null in zip(text, values.isna(), strict=True)]
 

@@ -11,6 +11,7 @@ import shapely
 from shapely import Geometry
 
 from stopsfirst.errors import InputError
+from stopsfirst.read.formats.columns import table_layer
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import shapes_of
 
@@ -22,15 +23,14 @@ def read_memory(given: Any, label: str) -> Layer:
     if not isinstance(given, pd.DataFrame):
         given = gpd.GeoDataFrame(geometry=_geometries(given, label))
     if getattr(given, "active_geometry_name", None) not in given.columns:
-        from stopsfirst.read.formats.table import table_layer
-
         return table_layer(pd.DataFrame(given).rename(columns=str), label, label, [])
     fields = pd.DataFrame(given.drop(columns=given.geometry.name)).rename(columns=str)
     fields = fields.loc[:, ~fields.columns.duplicated()].drop(columns="geometry", errors="ignore")
+    for level, name in enumerate(fields.index.names):
+        if name is not None and str(name) not in fields:
+            fields[str(name)] = fields.index.get_level_values(level)
     if isinstance(fields.index, pd.MultiIndex):
         fields.index = pd.Index(["/".join(map(str, row)) for row in fields.index])
-    elif fields.index.name is not None and str(fields.index.name) not in fields:
-        fields[str(fields.index.name)] = fields.index
     frame = gpd.GeoDataFrame(fields.rename_axis(None), geometry=shapes_of(given))
     return Layer(label, label, frame, given.crs)
 

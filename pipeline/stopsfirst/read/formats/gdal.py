@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import codecs
-import mmap
+import html
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
+import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
@@ -21,13 +21,15 @@ from stopsfirst.notes import Note
 from stopsfirst.read.formats.text import decoded, guess_encoding
 from stopsfirst.read.layer import Layer, Rest, layer_label
 from stopsfirst.read.shapes import Bounds
+from stopsfirst.read.values import fields_named, texts
 
 _FIRST_ROWS = 2_000
-_INDEXED = {"GPKG", "ESRI Shapefile", "FlatGeobuf", "OpenFileGDB", "SQLite", "MapInfo File"}
+_INDEXED = {".gpkg", ".shp", ".fgb", ".sqlite", ".tab"}
+_BALLOON_ROW = re.compile(r"<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>", re.I)
 _POINTS_ELSEWHERE = re.compile(
-    rb"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|<GDAL_WMS|gdal_streamed_alg|<VRTDataset", re.I
+    r"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.I
 )
-_LINKED_CRS = re.compile(rb'"type"\s*:\s*"(?:link|url)[^"]*"', re.I)
+_LINKED_CRS = re.compile(r'"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)', re.I)
 _SETTINGS = {
     # Neither value can be used, so whatever a file says, GDAL has no way to the network.
     "GDAL_HTTP_PROXY": "offline://",
@@ -36,6 +38,7 @@ _SETTINGS = {
     "GML_DOWNLOAD_SCHEMA": "NO",
     "GML_DOWNLOAD_WFS_SCHEMA": "NO",
     "GML_SKIP_RESOLVE_ELEMS": "ALL",
+    "GML_FIELDTYPES": "ALWAYS_STRING",
     # One degree keeps a road's curve within 4 mm of the true one at a radius of 100 m.
     "OGR_ARC_STEPSIZE": "1",
 }
@@ -51,23 +54,39 @@ def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> li
         ]
 
 
+def read_sheets(path: Path, label: str) -> dict[str, list[tuple[int, Sequence[Any]]]]:
+    """Return the numbered rows of each sheet of an OpenDocument workbook."""
+    with _guarded(label):
+        sheets = {
+            name: pyogrio.read_dataframe(path, layer=name, fid_as_index=True, HEADERS="DISABLE")
+            for name, _ in pyogrio.list_layers(path)
+        }
+    return {
+        name: list(zip(sheet.index, sheet.astype(object).where(sheet.notna(), None).to_numpy(), strict=True))
+        for name, sheet in sheets.items()
+    }
+
+
 def _layer(path: Path, name: str, label: str, keywords: dict[str, Any], notes: tuple[Note, ...]) -> Layer:
-    read = partial(_read, path, name, label, keywords)
-    rest = None
-    if path.is_dir() or path.suffix.lower() in {".gpkg", ".shp", ".fgb", ".sqlite", ".tab"}:
-        info = pyogrio.read_info(path, layer=name, force_total_bounds=True, **keywords)
-        one_kind = not info["geometry_type"].startswith(("Unknown", "GeometryCollection"))
-        if (
-            info["driver"] in _INDEXED
-            and one_kind
-            and info["features"] > _FIRST_ROWS
-            and info["total_bounds"]
-        ):
-            rest = Rest(info["features"], info["total_bounds"], read)
-    frame = read(None, _FIRST_ROWS if rest else None)
-    if rest and frame.geometry.isna().all():
-        frame, rest = read(None), None
-    return Layer(name, label, frame, frame.crs, notes=notes, rest=rest)
+    if not (path.is_dir() or path.suffix.lower() in _INDEXED):
+        frame = _with_balloon_fields(_read(path, name, label, keywords, "", None))
+        return Layer(name, label, frame, frame.crs, notes=notes)
+    info = pyogrio.read_info(path, layer=name, force_total_bounds=True, **keywords)
+    read = partial(_read, path, name, label, keywords, info["fid_column"])
+    one_kind = not info["geometry_type"].startswith(("Unknown", "GeometryCollection"))
+    if one_kind and info["features"] > _FIRST_ROWS and info["total_bounds"]:
+        first = read(None, _FIRST_ROWS)
+        if first.geometry.notna().any():
+            return Layer(
+                name,
+                label,
+                first,
+                first.crs,
+                notes=notes,
+                rest=Rest(info["features"], info["total_bounds"], read),
+            )
+    frame = read(None)
+    return Layer(name, label, frame, frame.crs, notes=notes)
 
 
 def _read(
@@ -75,6 +94,7 @@ def _read(
     name: str,
     label: str,
     keywords: dict[str, Any],
+    fid: str,
     window: Bounds | None,
     most: int | None = None,
 ) -> gpd.GeoDataFrame:
@@ -82,8 +102,20 @@ def _read(
         frame = pyogrio.read_dataframe(
             path, layer=name, bbox=window, max_features=most, fid_as_index=True, on_invalid="fix", **keywords
         )
+    # QGIS shows the key column, such as OBJECTID or id, as a field like any other.
+    if fid and fid != "fid" and fid not in frame:
+        frame[fid] = frame.index
     # A spatial index returns rows in its own order, and ties must not depend on the window.
     return frame.sort_index().rename_axis(None)
+
+
+def _with_balloon_fields(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Add the fields that ArcGIS writes to KML only as a table in each feature's description."""
+    for name in fields_named(frame, "description"):
+        rows = [dict(_BALLOON_ROW.findall(text)) for text in texts(frame[name])]
+        found = pd.DataFrame(rows, index=frame.index).map(html.unescape, na_action="ignore")
+        frame = frame.assign(**{field: found[field] for field in found if field not in frame})
+    return frame
 
 
 @contextmanager
@@ -97,7 +129,7 @@ def _guarded(label: str) -> Iterator[None]:
             yield
     except UnicodeError as error:
         raise InputError(
-            f"The text in {label} is not in the encoding that it declares. Give its code page with --encoding."
+            f"The text in {label} is not in its declared encoding. Give its code page with --encoding."
         ) from error
     except (DataSourceError, DataLayerError, RuntimeError, ValueError) as error:
         if isinstance(error, InputError):
@@ -120,29 +152,39 @@ def _prepared(
         return path, {}, ()
     with path.open("rb") as file:
         head = file.read(1 << 16)
-    if _POINTS_ELSEWHERE.search(head) and not head.startswith(b"SQLite"):
+    if path.suffix.lower() == ".shp":
+        _refuse_links(head.decode("latin-1"), label)
+        return path, *_shapefile_text(path, label, encoding)
+    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")[:1]
+    if start not in (b"{", b"<"):
+        if not head.startswith(b"SQLite"):
+            _refuse_links(head.decode("latin-1"), label)
+        return path, {}, ()
+    notes: list[Note] = []
+    text = decoded(path.read_bytes(), label, encoding, notes).lstrip(" \t\r\n")
+    _refuse_links(text, label)
+    if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
+        message = f"{label} is only the first page of a server's answer. Download the whole layer."
+        notes.append(Note("warning", "download_truncated", message))
+    # GDAL takes JSON only as UTF-8, and writes a .gfs file beside GML, so it is given a copy.
+    copy = scratch / path.name
+    copy.write_bytes(re.sub(r"\A<\?xml[^>]*\?>", '<?xml version="1.0"?>', text).encode("utf-8", "replace"))
+    return copy, {}, tuple(notes)
+
+
+def _refuse_links(text: str, label: str) -> None:
+    if _POINTS_ELSEWHERE.search(text, 0, 1 << 16):
         raise InputError(
             f"{label} only points to data that is kept elsewhere, and such links are not followed. "
             "Give the data itself: open it in QGIS and save it as a GeoPackage."
         )
-    if path.suffix.lower() == ".shp":
-        return path, *_shapefile_text(path, label, encoding)
-    is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) or head[1:4:2] == b"\0\0"
-    start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")[:1]
-    if start not in (b"{", b"<"):
-        return path, {}, ()
-    if start == b"{":
-        _refuse_linked_crs(path, label)
-    data, notes = path.read_bytes(), []
-    if is_wide or head[:1] != start or not _is_utf8(data) or start == b"<":
-        # GDAL takes JSON only as UTF-8, and writes a .gfs file beside GML, so it is given a copy.
-        text = decoded(data, label, encoding, notes).lstrip()
-        copy = scratch / path.name
-        copy.write_text(re.sub(r"\A<\?xml[^>]*\?>", '<?xml version="1.0"?>', text), encoding="utf-8")
-        if is_wide:
-            return _prepared(copy, label, None, scratch)
-        path = copy
-    return path, {}, tuple(notes)
+    if _LINKED_CRS.search(text):
+        raise InputError(
+            f"{label} gives its coordinate system as a link, and links are not followed. "
+            'Remove its "crs" member, and give the system with --crs.'
+        )
+    if "<!ENTITY" in text:
+        raise InputError(f"{label} defines XML entities, which are never expanded. Export it again.")
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -151,19 +193,6 @@ def _is_utf8(data: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
-
-
-def _refuse_linked_crs(path: Path, label: str) -> None:
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        linked = any(
-            _LINKED_CRS.search(data[found.end() : found.end() + 2000].split(b'"features"')[0])
-            for found in re.finditer(rb'"crs"\s*:\s*\{', data, re.I)
-        )
-    if linked:
-        raise InputError(
-            f"{label} gives its coordinate system as a link, and links are not followed. "
-            'Remove its "crs" member, and give the system with --crs.'
-        )
 
 
 def _shapefile_text(path: Path, label: str, encoding: str | None) -> tuple[dict[str, Any], tuple[Note, ...]]:

@@ -41,8 +41,8 @@ def guess_encoding(data: bytes, label: str, notes: list[Note]) -> str:
     try:
         data.decode("utf-8")
     except UnicodeDecodeError:
-        message = f"{label} does not say its code page, and is read as cp1252. If names look wrong, give --encoding."
-        notes.append(Note("warning", "encoding-assumed", message))
+        message = f"{label} names no code page, and is read as cp1252. If text looks wrong, give --encoding."
+        notes.append(Note("warning", "encoding_assumed", message))
         return "cp1252"
     return "utf-8"
 

@@ -1,0 +1,70 @@
+"""The layers that an input may have beside its lots and roads, found by name alone."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import geopandas as gpd
+import pandas as pd
+
+from stopsfirst.notes import Note
+from stopsfirst.read.coordinates import Grid
+from stopsfirst.read.given import names_of
+from stopsfirst.read.layer import Dataset, Layer
+from stopsfirst.read.roads import read_paths
+from stopsfirst.read.roles import OBSTACLES, PATHS, Role, named
+from stopsfirst.read.settle import grid_beside
+from stopsfirst.read.shapes import inner_points, mended, shapes_of, single_parts, with_shapes
+from stopsfirst.read.sheet import Sheet
+from stopsfirst.read.site import no_features
+
+
+@dataclass(frozen=True)
+class LesserLayers:
+    """Reads an input's other layers onto a sheet, and adds to `notes` which it took."""
+
+    datasets: Sequence[Dataset]
+    taken: Sequence[Layer]
+    notes: list[Note]
+
+    def points(self, role: Role, sheet: Sheet) -> gpd.GeoDataFrame:
+        """Return a point, with `name`, for each feature that plays a role."""
+        frame = self._features(role, sheet)
+        return with_shapes(frame, inner_points(shapes_of(frame)), frame.crs)
+
+    def obstacles(self, sheet: Sheet) -> list[gpd.GeoDataFrame]:
+        """Return the buildings, the water and the railways, each named for what it is."""
+        return [self._features(role, sheet).assign(name=name) for name, role in OBSTACLES.items()]
+
+    def paths(self, sheet: Sheet) -> list[gpd.GeoDataFrame]:
+        """Return each layer of footpaths as roads."""
+        frames = []
+        for layer, grid in self._found(PATHS, sheet):
+            reading = read_paths(sheet.read(layer, grid), layer)
+            self.notes.extend(sheet.moved_notes(reading.notes, grid))
+            frames.append(sheet.moved_roads(reading.frame, grid))
+        return frames
+
+    def _found(self, role: Role, sheet: Sheet) -> Iterator[tuple[Layer, Grid]]:
+        layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, self.taken)}
+        for label, layer in layers.items():
+            self.notes.append(
+                Note("info", "layer", f"{label} is read as the {role.what}, because of its name.")
+            )
+            yield layer, grid_beside(layer, sheet.drawn)
+
+    def _features(self, role: Role, sheet: Sheet) -> gpd.GeoDataFrame:
+        frames = [no_features().set_crs(sheet.grid.crs)]
+        for layer, grid in self._found(role, sheet):
+            frame = sheet.read(layer, grid)
+            parts, owner = single_parts(mended(shapes_of(frame)))
+            frames.append(
+                sheet.moved(gpd.GeoDataFrame({"name": names_of(frame)[owner]}, geometry=parts), grid)
+            )
+        return stacked(frames)
+
+
+def stacked(frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """Return frames of the same fields as one."""
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
