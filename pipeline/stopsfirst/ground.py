@@ -56,7 +56,7 @@ class Ground:
         datum = self.crs.to_2d().geodetic_crs
         assert datum is not None
         meridian = datum.prime_meridian
-        offset = np.degrees(meridian.longitude * meridian.unit_conversion_factor) if meridian else 0.0
+        offset = np.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
         return ProjectedCRS(TransverseMercatorConversion(lat, lon - offset), geodetic_crs=datum)
 
     @cached_property
@@ -90,6 +90,12 @@ class Ground:
     def placed(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Return a copy of a frame of ground metres in the result's coordinates."""
         return _with_shapes(frame, self.from_metres(frame.geometry.to_numpy()), self.crs)
+
+    def describe(self, point: shapely.Point) -> str:
+        """Return a point of the ground as `--entry` would take it."""
+        if self.on_earth:
+            return "{:.6f},{:.6f}".format(*self.from_metres(point, 4326).coords[0])
+        return "{:.1f},{:.1f}".format(*self.from_metres(point).coords[0])
 
     def to_text(self) -> str:
         """Return what `from_text` needs beside the CRS."""

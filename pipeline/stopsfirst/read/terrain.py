@@ -25,9 +25,7 @@ def heights_at(path: Any, ground: Ground, xy: NDArray[np.float64]) -> NDArray[np
     """Interpolate heights in metres at points of the ground; NaN where the raster has none."""
     rasterio = import_extra("rasterio", "terrain", "--dem")
     if not isinstance(path, str | os.PathLike) or not Path(path).exists():
-        raise InputError(
-            f"--dem: there is no file {path}. Give the path of a raster of heights, such as a GeoTIFF."
-        )
+        raise InputError(f"--dem: there is no file {path}. Give the path of a raster of heights, such as a GeoTIFF.")
     name = Path(path).name
     try:
         with (
@@ -38,9 +36,7 @@ def heights_at(path: Any, ground: Ground, xy: NDArray[np.float64]) -> NDArray[np
     except rasterio.errors.RasterioError as error:
         raise InputError(f"--dem: {name} cannot be read as a raster. Save it as a GeoTIFF.") from error
     if np.isnan(heights).all():
-        raise InputError(
-            f"--dem: {name} has no heights at this site. Check its extent and coordinate system."
-        )
+        raise InputError(f"--dem: {name} has no heights at this site. Check its extent and coordinate system.")
     return heights
 
 
@@ -48,9 +44,7 @@ def _sample(raster: Any, name: str, ground: Ground, xy: NDArray[np.float64]) -> 
     crs = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
     if on_earth(crs) != ground.on_earth:
         lacking = name if ground.on_earth else "the site"
-        raise InputError(
-            f"--dem: {lacking} has no coordinate system, so the heights cannot be placed. Give it one."
-        )
+        raise InputError(f"--dem: {lacking} has no coordinate system, so the heights cannot be placed. Give it one.")
     placed = shapely.get_coordinates(ground.from_metres(shapely.points(xy), crs))
     to_cells = ~raster.transform
     column = to_cells.a * placed[:, 0] + to_cells.b * placed[:, 1] + to_cells.c

@@ -1,0 +1,77 @@
+"""A site, and the ways to read one."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from stopsfirst.api.layered import Layered
+from stopsfirst.notes import Progress, quietly
+from stopsfirst.read.cut import cut_site
+from stopsfirst.read.load import load_graph, load_source
+from stopsfirst.read.site import SiteData
+from stopsfirst.settings.site import SiteOptions
+from stopsfirst.study.inspection import inspect_site
+from stopsfirst.study.record import StudyData
+from stopsfirst.write.files import PathLike
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Site(Layered):
+    """The homes, roads and entry of an estate. Make one with `read_site`, `from_frames` or `from_graph`.
+
+    Its layers show the site as it will be planned under the default settings, with its roads mended.
+    """
+
+    _read: SiteData
+    _inputs: tuple[Path, ...] = field(default=())
+
+    @classmethod
+    def from_frames(cls, homes: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, entry: Any = None, **options: Any) -> Site:
+        """Make a site of lots, buildings or points, and road centrelines. The frames are not changed.
+
+        Args:
+            homes: one row for each lot, building or point.
+            roads: centrelines, in any coordinate system.
+            entry: a point, a pair of coordinates or a frame of one point; guessed if None.
+            **options: the site options, such as `dwellings="units"`.
+        """
+        return read_site(None, parcels=homes, roads=roads, entry=entry, **options)
+
+    @classmethod
+    def from_graph(cls, graph: Any, homes: gpd.GeoDataFrame, entry: Any = None, **options: Any) -> Site:
+        """Make a site of an OSMnx graph and homes. The other arguments are as for `from_frames`."""
+        checked = SiteOptions.from_keywords({**options, "parcels": homes, "entry": entry})
+        return cls(cut_site(load_graph(graph, checked), checked), files_among(options.values()))
+
+    @cached_property
+    def _data(self) -> StudyData:
+        return inspect_site(self._read)
+
+    def __repr__(self) -> str:
+        return f"<Site: {len(self._read.homes):,} homes, {len(self._read.roads):,} roads>"
+
+
+def read_site(path: PathLike | None = None, *, progress: Progress = quietly, **options: Any) -> Site:
+    """Read a site from files, or download it from OpenStreetMap by `place` or `area`.
+
+    Args:
+        path: a file that holds the homes and the roads.
+        progress: told what is starting, such as `print`.
+        **options: the command line's site options, such as `entry=(-3.019, 51.566)` or `where="use = 'R1'"`.
+    """
+    checked = SiteOptions.from_keywords(options)
+    return Site(cut_site(load_source(path, checked, progress), checked), files_among([path, *options.values()]))
+
+
+def files_among(values: Iterable[Any]) -> tuple[Path, ...]:
+    """Return the options' values that name files, which no output may replace."""
+    named = (os.path.expanduser(value) for value in values if isinstance(value, str | os.PathLike))  # noqa: PTH111
+    # Unlike Path.exists, this takes any text, however long or odd.
+    return tuple(Path(name).resolve() for name in named if os.path.exists(name))  # noqa: PTH110

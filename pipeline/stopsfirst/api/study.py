@@ -1,0 +1,134 @@
+"""A study, and one plan of it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+import pandas as pd
+
+from stopsfirst.api.layered import Layered
+from stopsfirst.study.expand import with_choice
+from stopsfirst.study.record import StudyData
+from stopsfirst.study.summary import complies, headline, sentences
+from stopsfirst.study.tables import paper_tables
+from stopsfirst.write.files import PathLike
+from stopsfirst.write.geopackage import read_result
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """One plan in full. Each frame is the result's layer of that name."""
+
+    plan_id: int
+    summary: str
+    """What it buys, in one sentence."""
+    stops: gpd.GeoDataFrame
+    route: gpd.GeoDataFrame
+    legs: gpd.GeoDataFrame
+    homes: gpd.GeoDataFrame
+    walks: gpd.GeoDataFrame
+    catchments: gpd.GeoDataFrame
+    platforms: gpd.GeoDataFrame
+    lots: gpd.GeoDataFrame | None
+    """None if the homes are points."""
+
+    def __repr__(self) -> str:
+        return f"<Plan {self.plan_id}: {self.summary}>"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(Layered):
+    """Every worthwhile plan for a site, with one chosen. Make one with `plan`, `check` or `read_study`."""
+
+    _result: StudyData
+    _inputs: tuple[Path, ...] = ()
+
+    @property
+    def _data(self) -> StudyData:
+        return self._result
+
+    @property
+    def plans(self) -> gpd.GeoDataFrame:
+        """A row for each plan, with its measures and its line."""
+        return self._data.layers["plans"].copy()
+
+    @property
+    def plan_stops(self) -> gpd.GeoDataFrame:
+        """The stops of every plan."""
+        return self._data.layers["plan_stops"].copy()
+
+    @property
+    def new_paths(self) -> gpd.GeoDataFrame | None:
+        """The footpaths that `suggest_paths` found; None if it was not given."""
+        paths = self._data.layers.get("new_paths")
+        return None if paths is None else paths.copy()
+
+    @property
+    def run(self) -> dict[str, str]:
+        """The settings as they were resolved, and the inputs' names and hashes."""
+        return dict(self._data.run)
+
+    @property
+    def chosen(self) -> Plan:
+        """The chosen plan in full."""
+        layers = self._data.layers
+        names = ("stops", "route", "legs", "homes", "walks", "catchments", "platforms")
+        return Plan(
+            int(self._data.plan().plan_id),
+            headline(self._data),
+            **{name: layers[name].copy() for name in names},
+            lots=layers["lots"].copy() if "lots" in layers else None,
+        )
+
+    @property
+    def complies(self) -> bool:
+        """Whether the chosen plan meets the standard, and any `min_propensity`."""
+        return complies(self._data)
+
+    @property
+    def summary(self) -> str:
+        """The answer in a few sentences."""
+        return "\n".join(sentences(self._data))
+
+    def choose(self, plan: int | str) -> Study:
+        """Return this study with another plan chosen, with no new search.
+
+        Args:
+            plan: a `plan_id`, or 'recommended', 'best-access' or 'shortest'.
+        """
+        return Study(with_choice(self._data, plan), self._inputs)
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Return the paper's five tables: 'walks', 'in_and_out', 'counts', 'stop_dwellings' and 'effects'."""
+        return paper_tables(self._data)
+
+    def to_html(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the report: one page that works offline. It replaces files as `to_file` does."""
+        from stopsfirst.write.report import check_page_path, write_page
+
+        write_page(self._data, check_page_path(path, self._inputs, overwrite=overwrite))
+
+    def to_gtfs(self, path: PathLike, *, overwrite: bool = False, **options: Any) -> None:
+        """Write the chosen plan as a GTFS feed. It replaces files as `to_file` does.
+
+        Args:
+            path: a `.zip` file.
+            overwrite: whether to replace a file that stopsfirst did not write.
+            **options: those of the `gtfs` command, such as `headway=15` and `timezone="Europe/London"`.
+        """
+        from stopsfirst.settings.timetable import Timetable
+        from stopsfirst.write.gtfs import check_feed_path, write_feed
+
+        feed = check_feed_path(path, self._inputs, overwrite=overwrite)
+        write_feed(self._data, feed, Timetable.from_keywords(options))
+
+    def __repr__(self) -> str:
+        return f"<Study: {len(self._data.layers['plans'])} plans; chosen: {headline(self._data)}>"
+
+
+def read_study(path: PathLike) -> Study:
+    """Read back a study that `Study.to_file` or the command line wrote."""
+    return Study(read_result(path))

@@ -1,0 +1,155 @@
+"""From a site to the network on which it is planned."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from stopsfirst.errors import InputError
+from stopsfirst.network.bans import banned_places, close_roads
+from stopsfirst.network.candidates import Candidate, at_nodes, mid_block, place_points
+from stopsfirst.network.entry import on_circuit, place_entry
+from stopsfirst.network.frontage import front_homes
+from stopsfirst.network.graphs import Ints
+from stopsfirst.network.junctions import find_junctions
+from stopsfirst.network.links import Links
+from stopsfirst.network.mend import mend
+from stopsfirst.network.restrictions import Run, banned_runs, named_ways
+from stopsfirst.network.turns import TurnGraph
+from stopsfirst.notes import Note
+from stopsfirst.read.site import SiteData, no_features
+from stopsfirst.settings.site import MAX_CANDIDATES
+
+_TURNAROUND_REACH_M = 50.0
+_TURNAROUND_AT_NODE_M = 10.0
+
+
+@dataclass(frozen=True, eq=False)
+class Decisions:
+    """What the planner has fixed, as named features in ground metres."""
+
+    keep: gpd.GeoDataFrame = field(default_factory=no_features)
+    ban: gpd.GeoDataFrame = field(default_factory=no_features)
+    given: gpd.GeoDataFrame = field(default_factory=no_features)
+    """The stops to be checked."""
+    mid_block_m: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A site's links, with its entry, candidates and homes placed on them."""
+
+    links: Links
+    entry: int
+    turnarounds: frozenset[int]
+    banned: frozenset[Run]
+    restrictions: int
+    """How many turn restrictions apply."""
+    candidates: tuple[Candidate, ...]
+    """All that a bus can serve if it may make U-turns."""
+    kept: tuple[int, ...]
+    """The nodes of the candidates that must be stops."""
+    given: tuple[int, ...]
+    """The nodes of the candidates that are to be checked."""
+    home_link: Ints
+    """[home]: the link that it fronts; -1 if none is near."""
+    notes: tuple[Note, ...]
+
+    def turn_graph(self, u_turn_cost: float = math.inf) -> TurnGraph:
+        """The drives that are open to a bus that pays this for a U-turn."""
+        return TurnGraph(self.links, self.entry, self.turnarounds, self.banned, u_turn_cost)
+
+
+def build_network(site: SiteData, decisions: Decisions) -> Network:
+    """Mend a site's roads, and place everything on them."""
+    bans = decisions.ban.geometry.to_numpy()
+    segments, notes = mend(site.roads, noded=site.noded, snap_m=site.snap_m)
+    if segments.rows.empty:
+        raise InputError("The roads have no length on the ground. Check their coordinate system, or --units.")
+    links, closed = close_roads(Links.from_segments(segments, named_ways(site.restrictions)), bans)
+    links, entry, entry_notes = place_entry(links, site)
+    links, turnarounds, unused = _place_turnarounds(links, site)
+    notes += [*closed, *entry_notes, *unused]
+
+    links, candidates, found = _automatic_candidates(links, entry, site, decisions.mid_block_m)
+    notes += found
+    placed: dict[str, list[Candidate]] = {}
+    for what, points in (
+        ("--candidates", site.candidates),
+        ("--keep", decisions.keep),
+        ("--at", decisions.given),
+    ):
+        if points is not None and len(points):
+            links, placed[what], found = place_points(links, entry, candidates, points, what, site.ground)
+            notes += found
+            others = [] if what == "--candidates" else candidates
+            candidates = list({candidate.node: candidate for candidate in (*others, *placed[what])}.values())
+    kept, given = (tuple(candidate.node for candidate in placed.get(what, ())) for what in ("--keep", "--at"))
+
+    banned, restrictions = banned_runs(links, site.restrictions)
+    passable = TurnGraph(links, entry, turnarounds, banned, 0.0).passable
+    no_stop, unused = banned_places(links, candidates, bans)
+    no_stop |= {candidate.node for candidate in candidates if not passable[list(candidate.nodes)].any()}
+    for node in no_stop.intersection((*kept, *given)):
+        raise InputError(
+            f"The stop of {'--keep' if node in kept else '--at'} at "
+            f"{site.ground.describe(shapely.Point(links.xy[node]))} cannot be served: --ban covers it, or turn "
+            "restrictions keep the bus from it. Move the stop, or lift the ban."
+        )
+    candidates = [candidate for candidate in candidates if candidate.node not in no_stop]
+    home_link, strays = front_homes(links, site, [candidate.node for candidate in candidates] or [entry])
+    notes += [*unused, *strays]
+    return Network(
+        links,
+        entry,
+        turnarounds,
+        banned,
+        restrictions,
+        tuple(candidates),
+        kept,
+        given,
+        home_link,
+        tuple(notes),
+    )
+
+
+def _place_turnarounds(links: Links, site: SiteData) -> tuple[Links, frozenset[int], list[Note]]:
+    points = site.turnarounds.geometry.to_numpy()
+    link, gap_m = links.nearest(points, links.drivable[::2])
+    near = gap_m <= _TURNAROUND_REACH_M
+    links, nodes = links.split(points[near], link[near], _TURNAROUND_AT_NODE_M)
+    message = f"This turnaround is over {_TURNAROUND_REACH_M:.0f} m from any bus road, and was left out."
+    notes = [Note("warning", "turnaround_unused", message, point) for point in points[~near]]
+    return links, frozenset(nodes.tolist()), notes
+
+
+def _automatic_candidates(
+    links: Links, entry: int, site: SiteData, mid_block_m: float | None
+) -> tuple[Links, list[Candidate], list[Note]]:
+    """Return the junctions of the site that a bus can reach, and any places between them."""
+    groups = [
+        nodes
+        for nodes in find_junctions(links)
+        if site.area is None or shapely.intersects_xy(site.area, *links.xy[nodes].mean(axis=0))
+    ]
+    between = mid_block(links, entry, mid_block_m, site.area) if mid_block_m else np.empty(0, object)
+    count = len(groups) + len(between) if site.candidates is None else len(site.candidates)
+    if count > MAX_CANDIDATES:
+        raise InputError(
+            f"The site has {count:,} candidates, and one study takes up to {MAX_CANDIDATES:,}. Plan a part with "
+            f"--area, or several parts with the batch command{', or raise --mid-block' if mid_block_m else ''}."
+        )
+    links, nodes = links.split(between, links.nearest(between, on_circuit(links, entry))[0])
+    reached = links.arms(on_circuit(links, entry)) > 0
+    message = "A bus cannot both reach this junction and come back, so it is no candidate."
+    notes = [
+        Note("info", "junction_unreachable", message, shapely.Point(links.xy[group[0]]))
+        for group in groups
+        if not reached[group].any()
+    ]
+    extra = np.setdiff1d(nodes, np.concatenate([[-1], *groups]))
+    return links, at_nodes(links, [*groups, *extra[:, None]], reached), notes

@@ -1,0 +1,97 @@
+"""Where the bus comes in, and the roads that it can use from there."""
+
+from __future__ import annotations
+
+import numpy as np
+import shapely
+from scipy.sparse.csgraph import dijkstra
+from shapely import Point
+
+from stopsfirst.errors import InputError
+from stopsfirst.network.graphs import Bools, Ints, components, sparse
+from stopsfirst.network.links import Links
+from stopsfirst.notes import Note
+from stopsfirst.read.site import SiteData
+
+NEAR_ROAD_M = 250.0
+"""Farther than this from a road, a home or the entry is not on it."""
+_ISLAND_SHARE = 0.2
+"""Roads shorter in all than this share of the longest network nearby are a stray piece."""
+_MOVED_FAR_M = 25.0
+_EDGE_M = 20.0
+_STEM_M = 200.0
+
+
+def place_entry(links: Links, site: SiteData) -> tuple[Links, int, list[Note]]:
+    """Put a node at the nearest road point to the entry that a bus can both leave and come back to."""
+    circuit = _circuits(links)
+    if (circuit < 0).all():
+        raise InputError(
+            "No road is open to a bus that could leave and come back. "
+            "Check the roads layer, its one-way field and any --ban."
+        )
+    length = np.bincount(circuit[circuit >= 0], links.length[circuit >= 0])
+    point = site.entry or _guess(links, circuit == length.argmax(), site)
+    gap_m = np.where(circuit >= 0, shapely.distance(links.lines, point), np.inf)
+    near = np.flatnonzero(gap_m <= NEAR_ROAD_M)
+    if not len(near):
+        raise InputError(
+            f"The entry is {gap_m.min():,.0f} m from the nearest road that a bus can leave and come back to. "
+            "Give --entry a point on such a road, as longitude,latitude or in the input's own coordinates."
+        )
+    real = near[length[circuit[near]] >= _ISLAND_SHARE * length[circuit[near]].max()]
+    link = real[gap_m[real].argmin()]
+    split, nodes = links.split(np.array([point]), np.array([link]))
+    note = _note(site, gap_m[link], links.frame["name"][link], Point(split.xy[nodes[0]]))
+    return split, int(nodes[0]), note
+
+
+def on_circuit(links: Links, entry: int) -> Bools:
+    """[link]: whether a bus that may turn anywhere can drive it and return to the entry."""
+    circuit = _circuits(links)
+    return np.asarray(circuit == circuit[(links.ends == entry).any(axis=1)].max())
+
+
+def _circuits(links: Links) -> Ints:
+    """[link]: a label shared by the links that a bus can drive between, both ways; -1 for a trap."""
+    label = components(np.column_stack([links.tail, links.head])[links.drivable], len(links.xy), "strong")
+    start, end = label[links.ends].T
+    return np.where(links.drivable[::2] & (start == end), start, -1)
+
+
+def _note(site: SiteData, moved_m: float, street: str, point: Point) -> list[Note]:
+    where = f"on {street or 'an unnamed road'} at {site.ground.describe(point)}"
+    if site.entry is None:
+        message = f"No entry was given, so the bus is taken to come in {where}. Give --entry if it does not."
+        return [Note("warning", "entry_guessed", message, point)]
+    if moved_m < 1:
+        return []
+    message = f"The entry was moved {moved_m:.0f} m to a road that a bus can leave and come back to, {where}."
+    return [Note("warning" if moved_m > _MOVED_FAR_M else "info", "entry_moved", message, point)]
+
+
+def _guess(links: Links, main: Bools, site: SiteData) -> Point:
+    """Take the road that most drives to the middle of the homes come in by, from the roads outside."""
+    homes = shapely.multipoints(site.homes.geometry.to_numpy())
+    estate = site.area or homes.convex_hull.buffer(_EDGE_M)
+    nodes, arms = np.unique(links.ends[main]), links.arms(main)
+    points = shapely.points(links.xy)
+    beyond_m = shapely.distance(points, estate)
+    middle = nodes[shapely.distance(points[nodes], homes.centroid).argmin()]
+    outside = nodes[beyond_m[nodes] > 0]
+    if not len(outside) or beyond_m[middle] > 0:
+        # An entry stem is a dead end with no homes on it.
+        choices = nodes[arms[nodes] == 1] if (arms[nodes] == 1).any() else nodes
+        return points[choices[shapely.distance(points[choices], homes).argmax()]]
+
+    arcs = links.drivable & main.repeat(2)
+    graph = sparse(links.head[arcs], links.tail[arcs], links.length.repeat(2)[arcs], len(links.xy))
+    drive_m, inward = dijkstra(graph, indices=middle, return_predecessors=True)
+    gate = np.arange(len(links.xy))
+    for node in outside[np.argsort(drive_m[outside])]:
+        gate[node] = gate[inward[node]] if beyond_m[inward[node]] > 0 else node
+    busiest = np.bincount(gate[outside], beyond_m[outside]).argmax()
+    if arms[busiest] == 1 or beyond_m[busiest] <= _STEM_M:
+        return points[busiest]
+    link = np.flatnonzero(main & np.isin(links.ends, [busiest, inward[busiest]]).all(axis=1))[0]
+    return Point(shapely.get_coordinates(links.lines[link].intersection(estate.boundary))[0])

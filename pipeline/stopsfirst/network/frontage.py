@@ -1,0 +1,80 @@
+"""Find the link that each home fronts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from stopsfirst.errors import InputError
+from stopsfirst.network.entry import NEAR_ROAD_M
+from stopsfirst.network.graphs import Bools, Floats, Ints, components, first_of_each
+from stopsfirst.network.links import Links
+from stopsfirst.notes import Note
+from stopsfirst.read.site import SiteData
+
+_FRONTAGE_M = 30.0
+"""The most verge and carriageway that lies between a lot and the centreline of a street that it fronts."""
+_TRESPASS_M = 2.0
+"""A walk may clip this much of another lot, as a drawing's slips can."""
+_OFF_THE_GROUND_M = 50.0
+"""How much nearer a bridge or tunnel has to be, for a home to front it."""
+
+
+def front_homes(links: Links, site: SiteData, stop_nodes: Sequence[int]) -> tuple[Ints, list[Note]]:
+    """[home]: the link that it fronts; -1 if none is near.
+
+    That is the nearest walkable link, unless it leads to no candidate, or lies behind another lot.
+    """
+    points, walkable = site.homes.geometry.to_numpy(), links.flag("walk")
+    part = components(links.ends[walkable], len(links.xy))
+    connected = walkable & np.isin(part[links.ends[:, 0]], part[list(stop_nodes)])
+    any_link, any_m = links.nearest(points, walkable)
+    if (any_m > NEAR_ROAD_M).mean() > 0.5:
+        raise InputError(
+            f"{(any_m > NEAR_ROAD_M).sum():,} of {len(points):,} homes are over {NEAR_ROAD_M:.0f} m from any road "
+            "that can be walked. The homes and roads are probably in different coordinate systems (CRS) or "
+            "units: check each file's, or give --crs or --units. If the roads cover only a part, give --area."
+        )
+    link, gap_m = links.nearest(points, connected)
+    level = connected & (links.frame.level == 0).to_numpy()
+    level_link, level_m = links.nearest(points, level)
+    grounded = level_m <= np.minimum(gap_m + _OFF_THE_GROUND_M, NEAR_ROAD_M)
+    link = _around_other_lots(links, site, np.where(grounded, level_link, link), level)
+
+    notes = [
+        Note(
+            "info",
+            "stray_road",
+            f"The nearest road to this home joins no other, so its walk starts {gap_m[i]:.0f} m away.",
+            points[i],
+        )
+        for i in np.flatnonzero((gap_m <= NEAR_ROAD_M) & ~connected[any_link])
+    ]
+    return np.select([gap_m <= NEAR_ROAD_M, any_m <= NEAR_ROAD_M], [link, any_link], -1), notes
+
+
+def _around_other_lots(links: Links, site: SiteData, link: Ints, among: Bools) -> Ints:
+    """Where the way to a home's link crosses another lot, take the nearest clear link beside its own."""
+    lots, points = site.lots.to_numpy(), site.homes.geometry.to_numpy()
+    tree = shapely.STRtree(lots)
+
+    def trespass_m(homes: Ints, to: Ints) -> Floats:
+        ways = shapely.difference(shapely.shortest_line(points[homes], links.lines[to]), lots[homes])
+        way, lot = tree.query(ways, "crosses")
+        crossed = shapely.length(shapely.intersection(ways[way], lots[lot]))
+        return np.bincount(way, crossed, len(homes)).astype(float)
+
+    homes = np.flatnonzero(~shapely.is_missing(lots) & (link >= 0))
+    blocked = homes[trespass_m(homes, link[homes]) > _TRESPASS_M]
+    ids = np.flatnonzero(among)
+    home, beside = shapely.STRtree(links.lines[ids]).query(lots[blocked], "dwithin", _FRONTAGE_M)
+    home, beside = blocked[home], ids[beside]
+    gap_m = shapely.distance(points[home], links.lines[beside])
+    clear = np.flatnonzero((trespass_m(home, beside) <= _TRESPASS_M) & (gap_m <= NEAR_ROAD_M))
+    clear = clear[np.argsort(gap_m[clear], kind="stable")]
+    best = clear[first_of_each(home[clear])]
+    fronted = link.copy()
+    fronted[home[best]] = beside[best]
+    return fronted

@@ -1,0 +1,121 @@
+"""Find the junctions of streets, and which nodes make up each."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import networkx as nx
+import numpy as np
+import shapely
+from scipy.spatial.distance import pdist
+
+from stopsfirst.network.graphs import Bools, Ints, chains
+from stopsfirst.network.links import Links
+
+ONE_JUNCTION_M = 25.0
+"""Nodes that are closer than this along a street are one junction."""
+_WIDEST_M = 60.0
+"""No junction but a mapped roundabout is wider, so a row of short jogs does not become one."""
+_FORK_DEGREES = 60.0
+
+
+@dataclass(frozen=True)
+class Block:
+    """A street from one junction or dead end to the next, past any driveway or footpath."""
+
+    start: int
+    end: int
+    arcs: tuple[int, ...]
+    length_m: float
+    one_way: bool
+    """Whether a bus may drive it only from start to end."""
+    roundabout: bool
+
+
+def blocks(links: Links, among: Bools) -> list[Block]:
+    """Part some of the links into blocks."""
+    ids, found, roundabout = np.flatnonzero(among), [], links.flag("roundabout")
+    for chain in chains(links.ends[ids], links.arms(among) == 2):
+        arcs = 2 * ids[np.array(chain) >> 1] + (np.array(chain) & 1)
+        if not links.drivable[arcs].all():
+            arcs = arcs[::-1] ^ 1
+        found.append(
+            Block(
+                int(links.tail[arcs[0]]),
+                int(links.head[arcs[-1]]),
+                tuple(arcs.tolist()),
+                float(links.length[arcs >> 1].sum()),
+                one_way=bool(links.drivable[arcs].all() and not links.drivable[arcs ^ 1].any()),
+                roundabout=bool(roundabout[arcs >> 1].all()),
+            )
+        )
+    return found
+
+
+def find_junctions(links: Links) -> list[Ints]:
+    """Return the nodes of each place where three or more streets meet."""
+    streets = links.flag("street")
+    arms = links.arms(streets)
+    inner = [block for block in blocks(links, streets) if min(arms[block.start], arms[block.end]) > 2]
+    members = {int(node): frozenset([int(node)]) for node in np.flatnonzero(arms > 2)}
+    for ring in roundabouts(links, inner):
+        nodes = frozenset().union(*(members[block.start] | members[block.end] for block in ring))
+        members.update(dict.fromkeys(nodes, nodes))
+    for block in sorted(inner, key=lambda block: block.length_m):
+        one, other = members[block.start], members[block.end]
+        widest_m = max(_WIDEST_M, ONE_JUNCTION_M + max(_width(links, one), _width(links, other)))
+        if block.length_m < ONE_JUNCTION_M and _width(links, one | other) <= widest_m:
+            members.update(dict.fromkeys(one | other, one | other))
+
+    # What runs between the nodes of one junction is part of it, and not a street that meets there.
+    leaving = {nodes: int(arms[list(nodes)].sum()) for nodes in members.values()}
+    for block in inner:
+        nodes = members[block.start]
+        if len(nodes) > 1 and block.end in nodes and (block.roundabout or block.length_m < _WIDEST_M):
+            leaving[nodes] -= 2
+    found = sorted(sorted(nodes) for nodes, count in leaving.items() if count > 2)
+    return [np.array(nodes) for nodes in found if not (len(nodes) == 1 and _is_fork(links, nodes[0]))]
+
+
+def roundabouts(links: Links, among: list[Block]) -> list[list[Block]]:
+    """Find the rings that are mapped as roundabouts, or are small and one-way."""
+    mapped = nx.Graph((block.start, block.end) for block in among if block.roundabout)
+    rings = [
+        [block for block in among if block.roundabout and block.start in nodes]
+        for nodes in nx.connected_components(mapped)
+    ]
+    short = [b for b in among if b.one_way and not b.roundabout and _extent(links, b) <= _WIDEST_M]
+    for nodes in nx.strongly_connected_components(nx.DiGraph((block.start, block.end) for block in short)):
+        if len(nodes) > 2 and _width(links, frozenset(nodes)) <= _WIDEST_M:
+            rings.append([block for block in short if {block.start, block.end} <= nodes])
+    return rings
+
+
+def driving_side(links: Links) -> str | None:
+    """Read the side of the road from the roundabouts: traffic that keeps left goes round clockwise."""
+    votes = 0
+    for ring in roundabouts(links, blocks(links, links.flag("street"))):
+        lines = [links.line(block.arcs) for block in ring if block.one_way]
+        for ring_line in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines), directed=True)):
+            if ring_line.is_ring:
+                votes += 1 if shapely.is_ccw(ring_line) else -1
+    return None if votes == 0 else "right" if votes > 0 else "left"
+
+
+def _width(links: Links, nodes: frozenset[int]) -> float:
+    return float(pdist(links.xy[list(nodes)]).max()) if len(nodes) > 1 else 0.0
+
+
+def _extent(links: Links, block: Block) -> float:
+    return 2 * float(shapely.minimum_bounding_radius(links.line(block.arcs)))
+
+
+def _is_fork(links: Links, node: int) -> bool:
+    """Whether one street merely divides here into its two carriageways."""
+    arcs = np.flatnonzero((links.tail == node) & links.flag("street").repeat(2))
+    out = arcs[links.drivable[arcs] & ~links.drivable[arcs ^ 1]]
+    back = arcs[~links.drivable[arcs] & links.drivable[arcs ^ 1]]
+    names = set(links.frame["name"].to_numpy()[arcs >> 1])
+    if len(arcs) != 3 or len(out) != 1 or len(back) != 1 or len(names) > 1 or names == {""}:
+        return False
+    return bool(links.turn_degrees(back ^ 1, out)[0] > 180 - _FORK_DEGREES)

@@ -1,0 +1,185 @@
+"""The mended roads: a link for each stretch between nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+from shapely.ops import substring
+
+from stopsfirst.network.graphs import Bools, Floats, Ints, chains
+from stopsfirst.network.segments import Segments
+
+_AT_NODE_M = 0.5
+"""A point this near to the end of a link is at its node."""
+_HEADING_M = 10.0
+"""A link's direction at a node is taken over this distance, so that a kerb's curl does not count."""
+_SAME_ALONG_A_LINK = ["name", "walk", "street", "level", "roundabout", "way_id"]
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """Links in ground metres, with `from_node`, `to_node`, `bus` and what their roads had.
+
+    A link's row is its id. An *arc* is a link in one direction: `2 * id` along its line, and
+    `2 * id + 1` against it, so `arc ^ 1` is the way back.
+    """
+
+    frame: gpd.GeoDataFrame
+
+    @classmethod
+    def from_segments(cls, segments: Segments, named_ways: Collection[int] = ()) -> Links:
+        """Join the segments that continue one another unchanged.
+
+        Args:
+            segments: the mended roads.
+            named_ways: the ways that restrictions name, whose ends have to stay nodes.
+        """
+        rows = segments.rows.assign(way_id=lambda rows: rows.way_id.where(rows.way_id.isin(named_ways), -1))
+        tails = segments.ends.ravel()
+        drivable = rows[["ahead", "back"]].to_numpy(bool).ravel()
+        kind = rows.groupby(_SAME_ALONG_A_LINK, sort=False).ngroup().to_numpy()
+        at = np.flatnonzero(segments.arms[tails] == 2)
+        one, other = at[np.argsort(tails[at], kind="stable")].reshape(-1, 2).T
+        same = kind[one >> 1] == kind[other >> 1]
+        same &= (drivable[one] == drivable[other ^ 1]) & (drivable[one ^ 1] == drivable[other])
+        through = np.zeros(len(segments.xy), bool)
+        through[tails[one[same]]] = True
+
+        # Numbering by position makes the ids the same however the input was ordered.
+        rank = np.argsort(np.lexsort(np.round(segments.xy, 1).T))
+        paths, firsts = [], []
+        for chain in chains(segments.ends, through):
+            path, first = tails[[*chain, chain[-1] ^ 1]], chain[0]
+            one_way = drivable[first] != drivable[first ^ 1]
+            backward = drivable[first ^ 1] if one_way else rank[path[:2]].tolist() > rank[path[:-3:-1]].tolist()
+            paths.append(path[::-1] if backward else path)
+            firsts.append(chain[-1] ^ 1 if backward else first)
+        arc = np.array(firsts)
+        ends = np.unique(rank[[[path[0], path[-1]] for path in paths]], return_inverse=True)[1].reshape(-1, 2)
+        index = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
+        frame = gpd.GeoDataFrame(
+            rows.iloc[arc >> 1][_SAME_ALONG_A_LINK].reset_index(drop=True),
+            geometry=shapely.linestrings(segments.xy[np.concatenate(paths)], indices=index),
+        ).assign(
+            from_node=ends[:, 0],
+            to_node=ends[:, 1],
+            bus=np.select([drivable[arc ^ 1], drivable[arc]], ["both", "forward"], "none"),
+        )
+        return cls(frame.iloc[np.lexsort((frame.length, *ends.T[::-1]))].reset_index(drop=True))
+
+    @cached_property
+    def lines(self) -> np.ndarray:
+        """[link]."""
+        return np.asarray(self.frame.geometry.to_numpy())
+
+    @cached_property
+    def length(self) -> Floats:
+        """[link]."""
+        return np.asarray(shapely.length(self.lines))
+
+    @cached_property
+    def ends(self) -> Ints:
+        """[link, 2]: its nodes."""
+        return np.asarray(self.frame[["from_node", "to_node"]].to_numpy(), np.int64)
+
+    @cached_property
+    def tail(self) -> Ints:
+        """[arc]: the node that it leaves."""
+        return self.ends.ravel()
+
+    @cached_property
+    def head(self) -> Ints:
+        """[arc]: the node that it reaches."""
+        return self.ends[:, ::-1].ravel()
+
+    @cached_property
+    def drivable(self) -> Bools:
+        """[arc]: whether a bus may drive it."""
+        return np.column_stack([self.frame.bus != "none", self.frame.bus == "both"]).ravel()
+
+    @cached_property
+    def xy(self) -> Floats:
+        """[node, 2]."""
+        xy = np.zeros((self.ends.max() + 1, 2))
+        for side, vertex in enumerate((0, -1)):
+            xy[self.ends[:, side]] = shapely.get_coordinates(shapely.get_point(self.lines, vertex))
+        return xy
+
+    @cached_property
+    def heading(self) -> Floats:
+        """[arc]: the direction in which it leaves its node, in degrees."""
+        reach = np.minimum(_HEADING_M, np.where(self.ends[:, 0] == self.ends[:, 1], 0.25, 1) * self.length)
+        on = shapely.line_interpolate_point(self.lines[:, None], np.column_stack([reach, self.length - reach]))
+        east, north = (shapely.get_coordinates(on.ravel()) - self.xy[self.tail]).T
+        return np.asarray(np.degrees(np.arctan2(north, east)))
+
+    @cached_property
+    def _vertices(self) -> list[Floats]:
+        cuts = np.cumsum(shapely.get_num_coordinates(self.lines))[:-1]
+        return np.split(shapely.get_coordinates(self.lines), cuts)
+
+    def flag(self, field: str) -> Bools:
+        """[link]: a field that is true or false."""
+        return np.asarray(self.frame[field].to_numpy(), bool)
+
+    def arms(self, among: Bools) -> Ints:
+        """[node]: how many ends of these links meet there."""
+        return np.bincount(self.ends[among].ravel(), minlength=len(self.xy))
+
+    def turn_degrees(self, came: Ints, goes: Ints) -> Floats:
+        """How far a bus turns between two arcs: 0 is straight on, and 180 straight back."""
+        return np.asarray(np.abs((self.heading[goes] - self.heading[came ^ 1]) % 360 - 180))
+
+    def vertices(self, arc: int) -> Floats:
+        """The vertices of an arc, in driving order."""
+        return self._vertices[arc >> 1][:: -1 if arc & 1 else 1]
+
+    def line(self, arcs: Sequence[int]) -> shapely.LineString:
+        """The line of a drive, made of the links' own vertices; empty if it goes nowhere."""
+        if not len(arcs):
+            return shapely.LineString()
+        return shapely.linestrings(np.vstack([self.vertices(arcs[0])[:1], *(self.vertices(a)[1:] for a in arcs)]))
+
+    def nearest(self, points: np.ndarray, among: Bools) -> tuple[Ints, Floats]:
+        """Find the nearest of some links to each point, and the distance; -1 and infinity if there are none."""
+        link, gap_m, ids = np.full(len(points), -1), np.full(len(points), np.inf), np.flatnonzero(among)
+        tree = shapely.STRtree(self.lines[ids])
+        (point, found), metres = tree.query_nearest(points, return_distance=True, all_matches=False)
+        link[point], gap_m[point] = ids[found], metres
+        return link, gap_m
+
+    def split(self, points: np.ndarray, link: Ints, at_node_m: float = _AT_NODE_M) -> tuple[Links, Ints]:
+        """Put a node at the foot of each point on its link. Nodes keep their ids; links may not.
+
+        Returns:
+            The new links, and each point's node.
+        """
+        along = shapely.line_locate_point(self.lines[link], points)
+        nodes = self.ends[link, (along > self.length[link] / 2).astype(int)]
+        inner = np.flatnonzero(np.minimum(along, self.length[link] - along) > at_node_m)
+        if not len(inner):
+            return self, nodes
+        cuts: dict[int, list[tuple[float, int]]] = {}
+        newest = len(self.xy) - 1
+        for i in inner[np.lexsort((along[inner], link[inner]))]:
+            made = cuts.setdefault(int(link[i]), [(0.0, self.ends[link[i], 0])])
+            if along[i] - made[-1][0] > _AT_NODE_M:
+                newest += 1
+                made.append((along[i], newest))
+            nodes[i] = made[-1][1]
+        pieces = [
+            (row, start, end, substring(self.lines[row], start_m, end_m))
+            for row, made in cuts.items()
+            for (start_m, start), (end_m, end) in zip(
+                made, [*made[1:], (self.length[row], self.ends[row, 1])], strict=True
+            )
+        ]
+        rows, starts, ends, lines = map(list, zip(*pieces, strict=True))
+        new = self.frame.iloc[rows].assign(from_node=starts, to_node=ends, geometry=lines)
+        return Links(pd.concat([self.frame.drop(index=list(cuts)), new], ignore_index=True)), nodes

@@ -1,0 +1,186 @@
+"""Join drawn roads where they were meant to meet, and nowhere else.
+
+All mending is done flat. Bridges and tunnels are parted from what they cross at the end, when the
+segments at every crossing are known. A clean plan comes through with no vertex moved.
+"""
+
+from __future__ import annotations
+
+import geopandas as gpd
+import numpy as np
+import pandas as pd
+import shapely
+
+from stopsfirst.network.graphs import Floats, chains, first_of_each, runs
+from stopsfirst.network.segments import Segments
+from stopsfirst.network.welding import TOUCHING_M, near_misses, weld_nodes, weld_to_segments
+from stopsfirst.notes import Note
+
+_GAP_M = 5.0
+"""A gap wider than the tolerance, and up to this, is more likely a slip than a design."""
+_HEADROOM_M = 2.5
+"""Roads whose heights differ by more than this pass over one another."""
+_MOST_ROUNDS = 8
+"""One repair can reveal another, as when a trimmed end turns out to be near a third road."""
+_ONE_PLACE_M = 3.0
+
+_MESSAGES = {
+    "roads_joined": "Roads cross or touch here with no shared vertex, and were joined.",
+    "road_doubled": "A road is drawn more than once here, and counts as one link.",
+    "end_trimmed": "A road overshoots here, and was trimmed.",
+    "end_joined": "A road just misses another here, and was joined to it.",
+    "roads_not_joined": "One road passes over another here, so they were not joined.",
+}
+
+_Places = list[tuple[str, Floats]]
+
+
+def mend(roads: gpd.GeoDataFrame, *, noded: bool, snap_m: float) -> tuple[Segments, list[Note]]:
+    """Return the roads as segments that share a vertex wherever they meet, with a note of each repair."""
+    segments, doubled = Segments.from_roads(roads).merged_within(TOUCHING_M).without_doubles()
+    places: _Places = [("road_doubled", doubled)]
+    if noded:
+        return segments, [*_notes(places), *_gaps(segments, snap_m, noded=True)]
+    for _ in range(_MOST_ROUNDS):
+        repairs = _round(segments, snap_m)
+        segments = repairs[0]
+        places += repairs[1]
+        if not any(len(found) for _, found in repairs[1]):
+            break
+    segments, bridges = _unstack(segments)
+    notes = _notes([("roads_not_joined", bridges), *places])
+    return segments, [*notes, *_gaps(segments, max(_GAP_M, 3 * snap_m), noded=False)]
+
+
+def _round(segments: Segments, snap_m: float) -> tuple[Segments, _Places]:
+    segments, joined = _join_crossings(segments)
+    segments, doubled = segments.without_doubles()
+    segments, trimmed = _trim(segments, snap_m)
+    segments, welded = weld_nodes(segments, snap_m)
+    segments, reached = weld_to_segments(segments.without_doubles()[0], snap_m)
+    segments, shadows = _drop_shadows(segments.without_doubles()[0], snap_m)
+    return segments, [
+        ("end_trimmed", trimmed),
+        ("end_joined", np.vstack([welded, reached])),
+        ("road_doubled", np.vstack([doubled, shadows])),
+        ("roads_joined", joined),
+    ]
+
+
+def _join_crossings(segments: Segments) -> tuple[Segments, Floats]:
+    """Put a vertex on each segment where another vertex touches it or another segment crosses it."""
+    used = np.flatnonzero(segments.arms)
+    point, segment = segments.tree.query(shapely.points(segments.xy[used]), "dwithin", TOUCHING_M)
+    foreign = (segments.ends[segment] != used[point, None]).all(axis=1)
+    touching = used[point[foreign]]
+    segments = segments.cut(segment[foreign], touching).without_doubles()[0] if foreign.any() else segments
+
+    lines = segments.tree.geometries
+    one, other = segments.tree.query(lines, "crosses")
+    one, other = one[one < other], other[one < other]
+    if not len(one):
+        return segments, segments.xy[touching]
+    crossings = shapely.get_coordinates(shapely.centroid(shapely.intersection(lines[one], lines[other])))
+    new = len(segments.xy) + np.arange(len(one))
+    segments = segments.cut(np.concatenate([one, other]), np.tile(new, 2), crossings)
+    return segments.merged_within(TOUCHING_M), np.vstack([segments.xy[touching], crossings])
+
+
+def _trim(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
+    """Drop the stubs that stick out of a junction by no more than the tolerance."""
+    run = runs(segments.ends, segments.arms == 2)
+    arms = segments.arms[segments.ends]
+    loose, rooted = np.bincount(run, (arms == 1).any(axis=1)), np.bincount(run, (arms > 2).any(axis=1))
+    stub = ((np.bincount(run, segments.length) <= snap_m + TOUCHING_M) & (loose > 0) & (rooted > 0))[run]
+    return segments.only(~stub), segments.xy[segments.ends[stub][arms[stub] == 1]]
+
+
+def _drop_shadows(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
+    """Lay each run that keeps within the tolerance of another between the same nodes on top of it."""
+    tails = segments.ends.ravel()
+    between: dict[tuple[int, int], list[list[int]]] = {}
+    for chain in chains(segments.ends, segments.arms == 2):
+        start, end = tails[chain[0]], tails[chain[-1] ^ 1]
+        ordered = chain if start <= end else [arc ^ 1 for arc in reversed(chain)]
+        between.setdefault((min(start, end), max(start, end)), []).append(ordered)
+
+    kept, copies, places = np.ones(len(segments.rows), bool), [], []
+    for (start, end), parallel in between.items():
+        if len(parallel) == 1 and start != end:
+            continue
+        paths = [tails[[*chain, chain[-1] ^ 1]] for chain in parallel]
+        lines = [shapely.LineString(segments.xy[path]) for path in paths]
+        for i, chain in enumerate(parallel):
+            twin = next(
+                (j for j in range(i) if kept[parallel[j][0] >> 1] and _alike(lines[i], lines[j], snap_m)),
+                None,
+            )
+            sliver = start == end and shapely.Polygon(lines[i]).buffer(-snap_m / 2).is_empty
+            if twin is None and not (sliver and lines[i].length < 10 * snap_m):
+                continue
+            kept[np.array(chain) >> 1] = False
+            places.append(lines[i].interpolate(0.5, normalized=True).coords[0])
+            if twin is not None:
+                copies.append(_laid_on(segments, chain, paths[twin]))
+    rows = pd.concat([segments.rows[kept], *copies], ignore_index=True)
+    return Segments(segments.xy, rows).without_doubles()[0], np.array(places).reshape(-1, 2)
+
+
+def _alike(one: shapely.LineString, other: shapely.LineString, snap_m: float) -> bool:
+    return bool(shapely.hausdorff_distance(one, other) <= snap_m)
+
+
+def _laid_on(segments: Segments, chain: list[int], path: np.ndarray) -> pd.DataFrame:
+    """Return the rows of a run as it would be along another's vertices."""
+    arc = max(chain, key=lambda arc: segments.length[arc >> 1])
+    a, b = (path[1:], path[:-1]) if arc & 1 else (path[:-1], path[1:])
+    return segments.rows.iloc[[arc >> 1] * len(a)].assign(a=a, b=b, za=np.nan, zb=np.nan)
+
+
+def _unstack(segments: Segments) -> tuple[Segments, Floats]:
+    """Give each deck its own vertex where two decks both pass through.
+
+    A deck that only ends at a vertex, as a bridge does at its ramp, stays joined.
+    """
+    tails = segments.ends.ravel().copy()
+    arms = pd.DataFrame(
+        {
+            "vertex": tails,
+            "level": segments.rows.level.repeat(2).to_numpy(),
+            "z": segments.rows[["za", "zb"]].to_numpy().ravel(),
+        }
+    )
+    arms = arms[segments.arms[tails] >= 4].sort_values(["vertex", "level", "z"])
+    step = arms.diff()
+    arms["deck"] = ((step.vertex != 0) | (step.level != 0) | (step.z > _HEADROOM_M)).cumsum()
+    passing = arms[arms.groupby("deck").vertex.transform("size") >= 2]
+    upper = passing[passing.deck != passing.groupby("vertex").deck.transform("first")]
+    tails[upper.index] = len(segments.xy) + np.unique(upper.deck, return_inverse=True)[1]
+    places = segments.xy[upper.vertex.to_numpy()[first_of_each(upper.deck)]]
+    rows = segments.rows.assign(a=tails[::2], b=tails[1::2])
+    return Segments(np.vstack([segments.xy, places]), rows), places
+
+
+def _notes(places: _Places) -> list[Note]:
+    """Make one note for each place: the first, since a repair often takes several steps."""
+    codes = [code for code, found in places for _ in found]
+    points = shapely.points(np.vstack([found for _, found in places]))
+    one, other = shapely.STRtree(points).query(points, "dwithin", _ONE_PLACE_M)
+    repeats = set(one[other < one].tolist())
+    return [Note("info", code, _MESSAGES[code], points[i]) for i, code in enumerate(codes) if i not in repeats]
+
+
+def _gaps(segments: Segments, reach_m: float, *, noded: bool) -> list[Note]:
+    streets = segments.rows.street.to_numpy(bool)
+    loose = segments.ends[streets][segments.arms[segments.ends[streets]] == 1]
+    misses = near_misses(segments, loose, reach_m, among=streets)
+    cure = "join them in OpenStreetMap" if noded else "close it in the drawing or raise --snap"
+    return [
+        Note(
+            "warning",
+            "road_gap",
+            f"A street ends {gap_m:.1f} m short of another, and was left so. If they meet, {cure}.",
+            shapely.Point(segments.xy[vertex]),
+        )
+        for vertex, gap_m in zip(misses.vertex, misses.gap_m, strict=True)
+    ]

@@ -1,0 +1,66 @@
+"""Close the small gaps that a drawing leaves between roads."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+import shapely
+from rtree.index import Index
+
+from stopsfirst.network.graphs import Bools, Floats, Ints, components
+from stopsfirst.network.segments import Segments
+
+TOUCHING_M = 0.02
+"""Closer than this is the same place: coordinates are rounded whenever a file is saved."""
+
+
+def weld_nodes(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
+    """Move each junction or loose end to an earlier one within the tolerance. Junctions come first.
+
+    A node that has moved is never a target, so a row of close nodes cannot drag one another along.
+    """
+    nodes = np.flatnonzero((segments.arms != 2) & (segments.arms > 0))
+    points = shapely.points(segments.xy[nodes])
+    one, other = shapely.STRtree(points).query(points, "dwithin", snap_m + TOUCHING_M)
+    crowded = nodes[np.unique(one[one != other])]
+    target, settled = np.arange(len(segments.xy)), Index()
+    for node in crowded[np.lexsort((*segments.xy[crowded].T, -segments.arms[crowded]))].tolist():
+        here = segments.xy[node]
+        nearest = min(settled.nearest(tuple(here), 1), default=None)
+        if nearest is not None and np.hypot(*(segments.xy[nearest] - here)) <= snap_m + TOUCHING_M:
+            target[node] = nearest
+        else:
+            settled.insert(node, tuple(here))
+    moved = target != np.arange(len(target))
+    return segments.welded(target), segments.xy[moved]
+
+
+def weld_to_segments(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
+    """Move each loose end on to a road that it nearly meets, and bend a road to a junction it nearly passes."""
+    nodes = np.flatnonzero((segments.arms != 2) & (segments.arms > 0))
+    misses = near_misses(segments, nodes, snap_m + TOUCHING_M)
+    if misses.empty:
+        return segments, np.empty((0, 2))
+    vertex, segment = misses.vertex.to_numpy(), misses.segment.to_numpy()
+    reach = shapely.shortest_line(segments.tree.geometries[segment], shapely.points(segments.xy[vertex]))
+    foot = shapely.get_coordinates(reach)[::2]
+    loose = segments.arms[vertex] == 1
+    cut = segments.cut(segment, vertex)
+    xy = cut.xy.copy()
+    xy[vertex[loose]] = foot[loose]
+    return Segments(xy, cut.rows).merged_within(TOUCHING_M), segments.xy[vertex]
+
+
+def near_misses(segments: Segments, nodes: Ints, reach_m: float, among: Bools | None = None) -> pd.DataFrame:
+    """Find the nearest `segment` within reach of each `vertex` that is not the road it is on, and its `gap_m`."""
+    points = shapely.points(segments.xy[nodes])
+    point, segment = segments.tree.query(points, "dwithin", reach_m)
+    near = pd.DataFrame({"vertex": nodes[point], "segment": segment})
+    near["gap_m"] = shapely.distance(points[point], segments.tree.geometries[segment])
+
+    # A node's own road is all that can be followed from it without leaving its reach.
+    ends = pd.factorize((segments.ends[segment] + len(segments.xy) * point[:, None]).ravel())[0].reshape(-1, 2)
+    piece = components(ends, 2 * len(ends))[ends[:, 0]]
+    own = np.isin(piece, piece[(segments.ends[segment] == nodes[point, None]).any(axis=1)])
+    wanted = ~own if among is None else ~own & among[segment]
+    return near[wanted].sort_values("gap_m", kind="stable").drop_duplicates("vertex")

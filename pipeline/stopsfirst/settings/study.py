@@ -1,0 +1,169 @@
+"""The options that say how to plan."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from itertools import islice
+from numbers import Real
+from typing import Any
+
+from stopsfirst.errors import InputError
+from stopsfirst.settings.option import Options, option
+from stopsfirst.settings.site import MAX_STOPS
+
+CHOICES = ("recommended", "best-access", "shortest")
+_PAPER = {"walk": "detour", "u_turns": "allow", "u_turn_cost": 0.0, "stops": "7-11"}
+
+
+@dataclass(frozen=True)
+class Settings(Options):
+    """The options of a study. In Python a FILE may also be a GeoDataFrame or geometries."""
+
+    stops: Any = option(
+        "auto", "Model", "auto|9|7-11", "How many stops. auto: five counts, from the fewest that will do."
+    )
+    # The usual planning rule, and the paper's: a five-minute walk for nearly everyone.
+    standard: float = option(
+        95.0, "Model", "PERCENT", "The share of dwellings to have near a stop.", float, least=0, most=100
+    )
+    within: float = option(400.0, "Model", "METRES", "The walk that counts as near.", float, above=0)
+    walk: str = option(
+        "network", "Model", "", "Along streets and paths, or by straight line.", choices=("network", "detour")
+    )
+    u_turns: str = option(
+        "auto",
+        "Model",
+        "",
+        "auto: never, unless that leaves too many homes without a stop.",
+        choices=("auto", "never", "allow"),
+    )
+    # A three-point turn takes a bus about as long as driving this far.
+    u_turn_cost: float = option(
+        500.0, "Model", "METRES", "What a U-turn adds to a route's cost.", float, least=0, most=1e6
+    )
+    # The paper's ratio of walk to straight line.
+    detour: float = option(1.4, "Model", "FACTOR", "Walk per metre of straight line.", float, least=1, most=10)
+    # Inferred from the paper's results: 0.0013 per foot of straight line, divided by 1.4.
+    decay: float = option(
+        0.00304649, "Model", "RATE", "How fast propensity falls, per metre of walk.", float, above=0, most=1
+    )
+    # Without a charge for each stop the largest count always wins.
+    min_gain: float = option(
+        1.5, "Model", "PERCENT", "The patronage that each further stop has to add.", float, least=0, most=100
+    )
+    preset: str | None = option(
+        None, "Model", "", "The paper's model: detour walks, free U-turns, 7-11 stops.", choices=("paper",)
+    )
+
+    keep: Any = option(None, "Decisions", "FILE", "Points that must be stops.")
+    ban: Any = option(None, "Decisions", "FILE", "Points or areas with no stop; lines closed to the bus.")
+    max_length: float | None = option(
+        None, "Decisions", "METRES", "The most that a route may cost, U-turns included.", float, above=0
+    )
+    require_standard: bool = option(False, "Decisions", "", "Consider only plans that meet the standard.", bool)
+    mid_block: float | None = option(
+        None,
+        "Decisions",
+        "METRES",
+        "Add candidates between junctions, about this far apart.",
+        float,
+        least=10,
+    )
+    along: Any = option(None, "Decisions", "FILE", "Also find the best stops on this drawn route.")
+    dem: Any = option(None, "Decisions", "FILE", "A raster of heights, to weight walks by their slopes.")
+    suggest_paths: int = option(0, "Decisions", "N", "Suggest up to N new footpaths.", int, least=0, most=100)
+    headway: float | None = option(
+        None, "Decisions", "MINUTES", "The time between buses, to count the buses needed.", float, above=0
+    )
+    drive_on: str | None = option(
+        None,
+        "Decisions",
+        "",
+        "The side of the road. Default: as the roundabouts turn.",
+        choices=("left", "right"),
+    )
+
+    method: str = option(
+        "exact",
+        "Search",
+        "",
+        "genetic is the paper's method, and proves nothing.",
+        choices=("exact", "genetic"),
+    )
+    time_limit: float = option(
+        60.0,
+        "Search",
+        "SECONDS",
+        "Stop searching after this long, and mark what is not proven.",
+        float,
+        least=0,
+    )
+    threads: int | None = option(None, "Search", "N", "Default: one for each core.", int, least=1, most=1024)
+    seed: int = option(0, "Search", "N", "The seed of the genetic method.", int, least=0)
+
+    choose: Any = option("recommended", "Result", "|".join((*CHOICES, "PLAN_ID")), "The plan to describe in full.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "stops", _counts(self.stops))
+        object.__setattr__(self, "choose", checked_choice(self.choose))
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> Settings:
+        """Build from a caller's keywords, which win over a preset."""
+        given = {name: value for name, value in keywords.items() if value is not None}
+        preset = _PAPER if str(given.get("preset")).lower() == "paper" else {}
+        return super().from_keywords({**keywords, **preset, **given})
+
+    @property
+    def counts(self) -> tuple[int, ...]:
+        """The counts of stops asked for, ascending; none for auto."""
+        return () if self.stops == "auto" else tuple(self.stops)
+
+
+@dataclass(frozen=True)
+class CheckOptions(Options):
+    """What `check` scores, and what it demands beside the standard."""
+
+    at: Any = option(None, "Check", "FILE|existing", "The stops to score; existing takes the input's own.")
+    min_propensity: float | None = option(
+        None, "Check", "0..1", "Also fail if the mean propensity is below this.", float, least=0, most=1
+    )
+
+
+def checked_choice(choice: Any) -> str | int:
+    """Return the name of a rule, or a plan's id."""
+    text = str(choice).strip().lower()
+    if text.isdecimal():
+        return int(text)
+    if text not in CHOICES:
+        raise InputError(f"--choose cannot be {choice!r}. Use {', '.join(CHOICES)} or a plan's id.")
+    return text
+
+
+def _counts(stops: Any) -> str | tuple[int, ...]:
+    if isinstance(stops, str):
+        if stops.strip().lower() == "auto":
+            return "auto"
+        counts = [count for part in stops.split(",") for count in _span(part)]
+    else:
+        counts = list(islice(stops, 1000)) if isinstance(stops, Iterable) else [stops]
+    whole = all(isinstance(n, Real) and not isinstance(n, bool) and n % 1 == 0 for n in counts)
+    if not counts or not whole or min(counts) < 1:
+        raise InputError(f"--stops cannot be {stops!r}. Give auto, a count such as 9, or a range such as 7-11.")
+    if max(counts) > MAX_STOPS:
+        raise InputError(
+            f"--stops asks for {max(counts):.0f}, and one study takes up to {MAX_STOPS} stops. "
+            "Plan a smaller part with --area, or several parts with the batch command."
+        )
+    return tuple(sorted({int(count) for count in counts}))
+
+
+def _span(text: str) -> list[Any]:
+    match = re.fullmatch(r"\s*(\d{1,9})\s*(?:[-–]\s*(\d{1,9})\s*)?", text)
+    if not match:
+        return [None]
+    low, high = int(match[1]), int(match[2] or match[1])
+    return [*range(low, min(high, MAX_STOPS)), high] if low <= high else [None]

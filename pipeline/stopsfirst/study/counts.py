@@ -1,0 +1,93 @@
+"""Settle which counts of stops to plan."""
+
+from __future__ import annotations
+
+from stopsfirst.errors import InputError, NoPlanError, StandardNotMetError
+from stopsfirst.notes import Note, counted
+from stopsfirst.settings.site import MAX_STOPS
+from stopsfirst.solve.clock import Clock
+from stopsfirst.solve.cover import fewest_stops
+from stopsfirst.study.measures import meets
+from stopsfirst.study.model import Model
+from stopsfirst.study.recommend import NEARLY_THE_BEST
+
+_AUTO_COUNTS = 5
+
+
+def settle_counts(model: Model, clock: Clock) -> tuple[tuple[int, ...], list[Note]]:
+    """Return the counts asked for that can be planned, or for `auto` five from the fewest that will do."""
+    _check_candidates(model)
+    settings, most, least = model.settings, len(model.candidates), max(1, len(model.network.kept))
+    if not settings.counts:
+        first = max(least, fewest_that_will_do(model, clock))
+        if first > MAX_STOPS:
+            raise InputError(
+                f"This site needs about {first} stops, and one study takes up to {MAX_STOPS}. "
+                "Plan a part with --area, or several parts with the batch command."
+            )
+        return tuple(range(first, min(first + _AUTO_COUNTS - 1, most, MAX_STOPS) + 1)), []
+
+    counts = tuple(n for n in settings.counts if least <= n <= most)
+    if not counts and settings.counts[-1] < least:
+        raise NoPlanError(
+            f"--keep fixes {least} stops, but --stops asks for {settings.counts[-1]}. Give --stops {least} or more."
+        )
+    if not counts:
+        raise NoPlanError(
+            f"--stops asks for {min(n for n in settings.counts if n > most)}, but the site has only "
+            f"{counted(most, 'candidate')}. Give --stops {most} or fewer, or {_more_candidates(model)}."
+        )
+    left_out = ", ".join(str(n) for n in settings.counts if n not in counts)
+    message = f"No plan has {left_out} stops: this site takes from {least} to {most}."
+    return counts, [Note("warning", "count_left_out", message)] if left_out else []
+
+
+def fewest_that_will_do(model: Model, clock: Clock) -> int:
+    """Return the fewest stops that meet the standard, or, if none can, come within a point of the most."""
+    reachable = meets(model.most_coverage, model.settings.standard)
+    share = model.settings.standard / 100 if reachable else model.most_coverage - NEARLY_THE_BEST
+    fewest = fewest_stops(model.cover(share), clock, model.ids(model.network.kept))
+    assert fewest is not None, "all the candidates together cover that share"
+    return len(fewest.stops)
+
+
+def out_of_reach(model: Model) -> str:
+    """Say why no number of stops meets the standard, and what would help."""
+    settings = model.settings
+    return (
+        f"All {counted(len(model.candidates), 'candidate')} together put only {model.most_coverage:.1%} of dwellings "
+        f"within {settings.within:g} m, so neither more stops nor --require-standard would meet "
+        f"{settings.standard:g}%. Try to {_more_candidates(model)}, or look for footpaths with --suggest-paths 3."
+    )
+
+
+def _more_candidates(model: Model) -> str:
+    spacing_m = (model.settings.mid_block or 200) / 2
+    cure = f"add candidates between junctions with --mid-block {max(spacing_m, 10):g}"
+    at_dead_ends = len(model.candidates) < len(model.network.candidates)
+    return f"{cure} or in dead ends with --u-turns allow" if at_dead_ends else cure
+
+
+def _check_candidates(model: Model) -> None:
+    network, settings = model.network, model.settings
+    if not network.candidates:
+        raise NoPlanError(
+            "The site has no candidate: no junction of three streets that a bus can reach from the entry. "
+            "Add candidates with --mid-block 100 or --candidates, or look for gaps with stopsfirst inspect."
+        )
+    if not model.candidates or not {*network.kept, *network.given} <= set(model.nodes):
+        which = "a stop of --keep or --at" if model.candidates else "any candidate"
+        raise NoPlanError(
+            f"A bus cannot come back from {which} without a U-turn. Give --u-turns allow, or add a turnarounds layer."
+        )
+    if not model.value.any():
+        raise NoPlanError(
+            "No home can walk to any candidate. Check that the homes' streets join the bus roads "
+            "(stopsfirst inspect shows where they do not), or give --walk detour."
+        )
+    if settings.require_standard and not meets(model.most_coverage, settings.standard):
+        raise StandardNotMetError(
+            f"--require-standard cannot hold: all candidates together put only {model.most_coverage:.1%} of "
+            f"dwellings within {settings.within:g} m. Give --standard {int(model.most_coverage * 1000) / 10:g} "
+            f"or less, or {_more_candidates(model)}."
+        )

@@ -1,0 +1,82 @@
+"""Read the files that hold a planner's decisions."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import geopandas as gpd
+import numpy as np
+import shapely
+
+from stopsfirst.errors import InputError
+from stopsfirst.network.build import Decisions
+from stopsfirst.notes import Note, counted
+from stopsfirst.read.features import read_features
+from stopsfirst.read.site import SiteData, no_features
+from stopsfirst.settings.site import MAX_STOPS, SiteOptions
+from stopsfirst.settings.study import Settings
+
+_FACING_M = 60.0
+_FACING_NAMESAKES_M = 150.0
+"""The two sides of a stop are often staggered round a junction, and then share a name."""
+
+
+def read_decisions(site: SiteData, settings: Settings, at: Any = None) -> tuple[Decisions, list[Note]]:
+    """Read `--keep`, `--ban` and the stops to check."""
+    existing = isinstance(at, str) and at.lower() == "existing"
+    given, notes = _existing_stops(site, settings.within) if existing else (_read(site, at, "--at", 0), [])
+    keep = _read(site, settings.keep, "--keep", 0)
+    for what, points in (("--keep", keep), ("--at", given)):
+        if len(points) > (2 if what == "--at" else 1) * MAX_STOPS:
+            raise InputError(
+                f"{what} has {len(points):,} points, and one study takes up to {MAX_STOPS} stops. "
+                "Give only the site's own, or plan a part with --area."
+            )
+    return Decisions(keep, _read(site, settings.ban, "--ban"), given, settings.mid_block), notes
+
+
+def read_drawn_route(site: SiteData, settings: Settings) -> np.ndarray:
+    """Return the lines of `--along`; none if it is not given."""
+    return np.asarray(_read(site, settings.along, "--along", 1).geometry.to_numpy())
+
+
+def _read(site: SiteData, given: Any, what: str, dimension: int | None = None) -> gpd.GeoDataFrame:
+    if given is None:
+        return no_features()
+    features = read_features(given, site.ground, what, SiteOptions())
+    if dimension is not None and (shapely.get_dimensions(features.geometry.to_numpy()) != dimension).any():
+        found, wanted = ", ".join(sorted(set(features.geom_type))), ("points", "lines")[dimension]
+        raise InputError(f"{what} takes {wanted}, but holds: {found}. Give it a layer of {wanted} alone.")
+    return features
+
+
+def _existing_stops(site: SiteData, within_m: float) -> tuple[gpd.GeoDataFrame, list[Note]]:
+    """Take the site's bus stops, with one point between each facing pair."""
+    points, names = site.bus_stops.geometry.to_numpy(), site.bus_stops["name"].to_numpy()
+    homes = shapely.STRtree(site.homes.geometry.to_numpy())
+    near = np.isin(np.arange(len(points)), homes.query(points, "dwithin", within_m)[0])
+    inside = near if site.area is None else shapely.intersects(site.area, points)
+    if not inside.any():
+        raise InputError(
+            "--at existing found no bus stop in the site. It needs an OpenStreetMap input in which they are "
+            "mapped, or a bus_stops layer. Give --at a file of points."
+        )
+    outside, points, names = (near & ~inside).sum(), points[inside], names[inside]
+    one, other = shapely.STRtree(points).query(points, "dwithin", _FACING_NAMESAKES_M)
+    gap_m = shapely.distance(points[one], points[other])
+    namesakes = (names[one] == names[other]) & (names[one] != "")
+    partner = np.arange(len(points))
+    for pair in np.lexsort((gap_m, ~namesakes)):
+        a, b = one[pair], other[pair]
+        if partner[a] == a and partner[b] == b and (namesakes[pair] or gap_m[pair] <= _FACING_M):
+            partner[a], partner[b] = b, a
+    first = np.flatnonzero(partner >= np.arange(len(points)))
+    xy = shapely.get_coordinates(points)
+    stops = gpd.GeoDataFrame(
+        {"name": [names[i] or names[partner[i]] for i in first]},
+        geometry=shapely.points((xy[first] + xy[partner[first]]) / 2),
+    )
+    message = f"The site's {counted(len(points), 'bus stop')} count as {len(stops)}, a facing pair as one."
+    if outside:
+        message += f" {outside} more near its homes are outside --area, and are not counted."
+    return stops, [Note("warning" if outside else "info", "existing_stops", message)]

@@ -1,0 +1,85 @@
+"""Write a file whole or not at all, and never over something that is not ours to replace."""
+
+from __future__ import annotations
+
+import errno
+import os
+import sqlite3
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from stopsfirst.errors import OutputError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_output(
+    path: PathLike,
+    suffixes: tuple[str, ...],
+    is_ours: Callable[[Path], bool],
+    inputs: Iterable[Path],
+    *,
+    overwrite: bool,
+) -> Path:
+    """Refuse an output that cannot be written, or must not be. Call this before any long work."""
+    path = Path(path).expanduser()
+    try:
+        if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
+            raise OutputError(f"{path} is an input, and is never written over. Give the output another name.")
+        if path.is_dir():
+            raise OutputError(
+                f"{path} is a folder. Give the name of a file, such as {path / ('result' + suffixes[0])}."
+            )
+        if path.suffix.lower() not in suffixes:
+            raise OutputError(f"The output {path} has to end in {suffixes[0]}. Try {path.stem}{suffixes[0]}.")
+        if not path.parent.is_dir():
+            raise OutputError(f"There is no folder {path.parent} for the output. Make it first, or choose another.")
+        if path.exists() and not overwrite and not is_ours(path):
+            raise OutputError(
+                f"{path} exists and is not a stopsfirst result. Choose another name, or give --overwrite."
+            )
+        tempfile.TemporaryDirectory(prefix=".stopsfirst-", dir=path.parent).cleanup()
+    except OSError as error:
+        raise _not_written(path, error) from error
+    return path
+
+
+def made_folder(path: PathLike) -> Path:
+    """Make a folder for outputs, if it is not there."""
+    folder = Path(path).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise OutputError(f"The folder {folder} cannot be made: {error.strerror}. Choose another.") from error
+    return folder
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft with the same name in a folder beside `path`, which takes its place if all goes well."""
+    try:
+        with tempfile.TemporaryDirectory(prefix=".stopsfirst-", dir=path.parent, ignore_cleanup_errors=True) as folder:
+            draft = Path(folder) / path.name
+            yield draft
+            with draft.open("r+b") as written:
+                os.fsync(written.fileno())
+            draft.replace(path)
+        # SQLite would play the old file's journal into the new one.
+        for ending in ("-wal", "-shm", "-journal"):
+            path.with_name(path.name + ending).unlink(missing_ok=True)
+    except (OSError, sqlite3.Error, DataSourceError, DataLayerError) as error:
+        raise _not_written(path, error) from error
+
+
+def _not_written(path: Path, error: Exception) -> OutputError:
+    if isinstance(error, PermissionError):
+        cause = "it is open in another program, or its folder is read-only. Close it in QGIS, or choose another name"
+    elif getattr(error, "errno", None) == errno.ENOSPC or "full" in str(error):
+        cause = "the disk is full. Free some space, or choose another folder"
+    else:
+        cause = f"{getattr(error, 'strerror', None) or str(error)[:200]}. Check the disk's free space, or choose another folder"
+    return OutputError(f"{path} cannot be written: {cause}. Any earlier file is as it was.")

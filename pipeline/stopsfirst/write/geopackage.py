@@ -1,0 +1,123 @@
+"""A study as a GeoPackage, and back."""
+
+from __future__ import annotations
+
+import sqlite3
+import warnings
+from collections.abc import Iterable
+from contextlib import closing
+from pathlib import Path
+
+import geopandas as gpd
+import pandas as pd
+import pyogrio
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from stopsfirst.errors import InputError
+from stopsfirst.ground import Ground, on_earth
+from stopsfirst.study.record import FORMAT, StudyData
+from stopsfirst.write.files import PathLike, check_output, replacing
+from stopsfirst.write.qgis import dress_for_qgis
+
+LAYERS = {
+    "stops": "Point",
+    "platforms": "Point",
+    "u_turns": "Point",
+    "entry": "Point",
+    "turnarounds": "Point",
+    "route": "LineString",
+    "legs": "LineString",
+    "new_paths": "LineString",
+    "homes": "Point",
+    "lots": "MultiPolygon",
+    "walks": "LineString",
+    "catchments": "MultiPolygon",
+    "plans": "LineString",
+    "plan_stops": "Point",
+    "candidates": "Point",
+    "roads": "LineString",
+    "notes": "Point",
+}
+"""Every layer that a result may have, with its geometry."""
+_OF_EVERY_STUDY = (
+    "stops",
+    "route",
+    "legs",
+    "homes",
+    "plans",
+    "plan_stops",
+    "candidates",
+    "roads",
+    "entry",
+    "notes",
+)
+_MAY_BE_NULL = {"homes": ("road_id", "stop_seq"), "lots": ("stop_seq",), "walks": ("stop_seq",)}
+
+
+def check_result_path(path: PathLike, inputs: Iterable[Path], *, overwrite: bool) -> Path:
+    """Refuse a path at which a result cannot, or must not, be written."""
+    return check_output(path, (".gpkg",), lambda found: bool(run_table(found)), inputs, overwrite=overwrite)
+
+
+def write_result(study: StudyData, path: Path) -> None:
+    """Write every layer of a study or of an inspected site."""
+    with replacing(path) as draft, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        for name, geometry_type in LAYERS.items():
+            if name in study.layers:
+                write_layer(study.layers[name], draft, name, geometry_type)
+        write_layer(pd.DataFrame(study.run.items(), columns=["key", "value"]), draft, "run", None)
+        dress_for_qgis(draft, study)
+
+
+def write_layer(frame: pd.DataFrame, path: Path, name: str, geometry_type: str | None) -> None:
+    """Add a layer to a GeoPackage of version 1.2, since older QGIS warns of a newer one."""
+    multi = geometry_type is not None and geometry_type.startswith("Multi")
+    pyogrio.write_dataframe(
+        frame,
+        path,
+        name,
+        driver="GPKG",
+        geometry_type=geometry_type,
+        promote_to_multi=multi,
+        dataset_options={"VERSION": "1.2"},
+    )
+
+
+def run_table(path: Path) -> dict[str, str]:
+    """Return a result's `run` table; nothing if the file is not a result."""
+    try:
+        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
+            run = {key: value or "" for key, value in database.execute('SELECT "key", "value" FROM run')}
+    except sqlite3.Error:
+        return {}
+    return run if {"format", "version", "ground"} <= run.keys() else {}
+
+
+def read_result(path: PathLike) -> StudyData:
+    """Read a study back whole."""
+    path = Path(path).expanduser()
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Give the GeoPackage that stopsfirst plan wrote.")
+    run = run_table(path)
+    if not run:
+        raise InputError(f"{path.name} is not a stopsfirst result. Give the GeoPackage that stopsfirst plan wrote.")
+    if run["format"] != FORMAT:
+        raise InputError(f"{path.name} is in format {run['format']}, from a newer stopsfirst. Upgrade to read it.")
+    try:
+        present = set(pyogrio.list_layers(path)[:, 0])
+        layers = {name: _read_layer(path, name) for name in LAYERS if name in present}
+    except (DataSourceError, DataLayerError) as error:
+        raise InputError(f"{path.name} is damaged. Plan the site again.") from error
+    if missing := [name for name in _OF_EVERY_STUDY if name not in layers]:
+        raise InputError(
+            f"{path.name} has no layer {missing[0]}, so it holds no whole study. Make one with stopsfirst plan."
+        )
+    crs = layers["roads"].crs if on_earth(layers["roads"].crs) else None
+    layers = {name: frame.set_crs(crs, allow_override=True) for name, frame in layers.items()}
+    return StudyData(Ground.from_text(crs, run["ground"]), layers, run)
+
+
+def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
+    frame = pyogrio.read_dataframe(path, layer=name)
+    return frame.astype({field: "Int64" for field in _MAY_BE_NULL.get(name, ()) if field in frame})

@@ -1,0 +1,41 @@
+"""The one colour scheme of every map, plot and page. It is safe for the common kinds of colour blindness."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+# Accents are from Okabe and Ito's palette.
+ROUTE = "#1B1B1B"
+STOP = "#1B1B1B"
+BEYOND = "#D55E00"
+"""Homes that miss the standard: the only warm fill on a map, so that they stand out."""
+UNSERVED = "#CC79A7"
+WARNING = "#E69F00"
+ALTERNATIVE = "#CC79A7"
+NEW_PATH = "#009E73"
+STREET = "#B9BDC2"
+FOOTPATH = "#8A9097"
+COUNTS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#1B1B1B")
+"""For the counts of stops, in order."""
+
+_NEAR_TO_FAR = ("#E3EFF7", "#B5D4EA", "#7FB2D9", "#4A8BC2")
+
+
+@dataclass(frozen=True)
+class WalkClass:
+    """Walks over `low_m` and up to `high_m`. The first class also holds a walk of 0."""
+
+    low_m: float
+    high_m: float
+    colour: str
+    label: str
+
+
+def walk_classes(within_m: float) -> list[WalkClass]:
+    """Part the walks into four equal classes within the standard, and one beyond it."""
+    step_m = within_m / len(_NEAR_TO_FAR)
+    near = [
+        WalkClass(i * step_m, (i + 1) * step_m, colour, f"{i * step_m:g} to {(i + 1) * step_m:g} m")
+        for i, colour in enumerate(_NEAR_TO_FAR)
+    ]
+    return [*near, WalkClass(within_m, float("inf"), BEYOND, f"Over {within_m:g} m")]
