@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+import stopsfirst as sf
+
 
 @pytest.fixture(scope="session")
 def real_data():
@@ -11,6 +13,17 @@ def real_data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("STOPSFIRST_DATA does not name the folder of real data")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def example_file():
+    return Path(__file__).parents[1] / "data" / "estate.gpkg"
+
+
+@pytest.fixture(scope="session")
+def example_study(example_file):
+    """The example estate under the paper's model."""
+    return sf.plan(sf.read_site(example_file), preset="paper")
 
 
 @pytest.hookimpl(wrapper=True)
