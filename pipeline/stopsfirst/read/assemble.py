@@ -51,9 +51,7 @@ def assemble(parts: Mapping[str, Part], datasets: Sequence[Dataset], options: Si
     sheet = replace(sheet, wanted=_wanted(options, entries, sheet.extent))
 
     homes, roads = (
-        _moved(ready[name], sheet)
-        if name in ready
-        else _read(name, layers[name], grids[name], sheet, options)
+        _moved(ready[name], sheet) if name in ready else _read(name, layers[name], grids[name], sheet, options)
         for name in ("parcels", "roads")
     )
     osm = roads if "roads" in ready else homes
@@ -83,13 +81,11 @@ def _chosen(parts: Mapping[str, Part], options: SiteOptions, notes: list[Note]) 
             layers[name], why = roles.choose(part, role, getattr(options, f"{name}_layer"))
             notes.append(why)
             if not layers[name].kinds:
-                raise InputError(
-                    f"There are no {what}: {layers[name].label} is empty. Give them with --{name}."
-                )
+                raise InputError(f"There are no {what}: {layers[name].label} is empty. Give them with --{name}.")
     if len(layers) == 2 and (layer := layers["parcels"]) is layers["roads"]:
         raise InputError(
             f"{layer.label} cannot be both the lots and the road centrelines: it has only "
-            f"{layer.contents()}. Put each on a layer of its own, or give the other with --roads or --parcels."
+            f"{layer.contents()}. Put each on its own layer, or give the other with --roads or --parcels."
         )
     return layers
 
@@ -151,9 +147,7 @@ def _moved(source: Source, sheet: Sheet) -> Features:
         source,
         homes=sheet.moved(source.homes, grid),
         roads=sheet.moved_roads(source.roads, grid),
-        restrictions=tuple(
-            replace(r, via_point=at) for r, at in zip(source.restrictions, points, strict=True)
-        ),
+        restrictions=tuple(replace(r, via_point=at) for r, at in zip(source.restrictions, points, strict=True)),
         turnarounds=sheet.moved(source.turnarounds, grid),
         bus_stops=sheet.moved(source.bus_stops, grid),
         obstacles=sheet.moved(source.obstacles, grid),

@@ -151,9 +151,7 @@ def parse_crs(given: Any) -> CRS:
     try:
         crs = CRS.from_user_input(given)
     except CRSError as error:
-        raise InputError(
-            f"--crs {given} is not a known coordinate system. Give a code such as EPSG:27700."
-        ) from error
+        raise InputError(f"--crs {given} is not a known coordinate system. Give a code such as EPSG:27700.") from error
     if not on_earth(crs):
         raise InputError(f"--crs {given} is not a map's coordinate system. For a local grid, use --units.")
     return crs

@@ -65,9 +65,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     limit = None if area is None else outline
     if limit is None and len(source.roads) - len(roads) > _MANY_ROADS:
         limit = settled.buffer(MARGIN_M / 3)
-        message = (
-            "The roads reach far beyond the homes, so only those near them are used. --area sets a limit."
-        )
+        message = "The roads reach far beyond the homes, so only those near them are used. --area sets a limit."
         notes.append(Note("info", "area_assumed", message))
     roads = source.roads if limit is None else roads
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
@@ -189,9 +187,7 @@ def _candidates(options: SiteOptions, ground: Ground, notes: list[Note]) -> gpd.
         return None
     given = read_on_ground(options.candidates, "--candidates", ground, notes, options.encoding)
     if (kinds_of(shapes_of(given)) == LINE).any():
-        raise InputError(
-            "--candidates holds lines. Give points, or use --mid-block for stops along the roads."
-        )
+        raise InputError("--candidates holds lines. Give points, or use --mid-block for stops along the roads.")
     return with_shapes(given, inner_points(shapes_of(given)))
 
 
@@ -201,9 +197,7 @@ def _refuse_outlines(roads: gpd.GeoDataFrame) -> None:
     rings = lines[shapely.is_closed(lines)]
     if shapely.length(rings).sum() <= 0.9 * shapely.length(lines).sum():
         return
-    apart = len(lines) > 1 and shapely.STRtree(lines).query(lines, "dwithin", distance=1).shape[1] == len(
-        lines
-    )
+    apart = len(lines) > 1 and shapely.STRtree(lines).query(lines, "dwithin", distance=1).shape[1] == len(lines)
     width_m = 2 * shapely.area(shapely.build_area(rings)).sum() / shapely.length(rings).sum()
     if apart or width_m < 15:
         raise InputError(
@@ -212,9 +206,7 @@ def _refuse_outlines(roads: gpd.GeoDataFrame) -> None:
         )
 
 
-def _restrictions(
-    rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move
-) -> tuple[Restriction, ...]:
+def _restrictions(rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move) -> tuple[Restriction, ...]:
     ways = set(roads["way_id"].tolist())
     kept = [rule for rule in rules if ways.issuperset((rule.from_way, rule.to_way, *rule.via_ways))]
     points = move(np.array([rule.via_point for rule in kept], dtype=object))

@@ -35,8 +35,7 @@ _BY_SUFFIX = {
     "workbook": ".xlsx .xlsm .ods .xls",
     "dxf": ".dxf",
     "zip": ".zip .kmz .shz",
-    "gdal": ".gpkg .shp .geojson .json .geojsonl .geojsons .topojson .fgb .kml .gml .gdb .tab .mif .sqlite "
-    ".gpx .dgn",
+    "gdal": ".gpkg .shp .geojson .json .geojsonl .geojsons .topojson .fgb .kml .gml .gdb .tab .mif .sqlite .gpx .dgn",
 }
 _FORMAT_OF = {suffix: name for name, suffixes in _BY_SUFFIX.items() for suffix in suffixes.split()}
 _SIDECARS = {
@@ -117,9 +116,7 @@ def opened(given: Any, label: str, encoding: str | None = None) -> Iterator[Data
 
 
 def _unreadable(label: str, error: OSError) -> InputError:
-    return InputError(
-        f"{label} cannot be read: {error.strerror or error}. Close it in other programs, or give a copy."
-    )
+    return InputError(f"{label} cannot be read: {error.strerror or error}. Close it in other programs, or give a copy.")
 
 
 def _layers(path: Path, label: str, encoding: str | None, scratch: Path) -> list[Layer]:
@@ -145,9 +142,7 @@ def _layers(path: Path, label: str, encoding: str | None, scratch: Path) -> list
 
             return read_landxml(path, label, encoding)
         case "osm":
-            raise InputError(
-                f"{label} is OpenStreetMap data, which gives only homes and roads. Give it as INPUT."
-            )
+            raise InputError(f"{label} is OpenStreetMap data, which gives only homes and roads. Give it as INPUT.")
     return read_gdal(path, label, encoding, scratch)
 
 
@@ -198,9 +193,7 @@ def _unpacked(path: Path, label: str, scratch: Path) -> Path:
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > shutil.disk_usage(folder).free / 2:
-                raise InputError(
-                    f"{label} is too large to unpack here. Unzip it, and give the files you need."
-                )
+                raise InputError(f"{label} is too large to unpack here. Unzip it, and give the files you need.")
             archive.extractall(folder)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
         raise InputError(f"{label} cannot be unpacked: {error}. Unzip it, or download it again.") from error

@@ -195,9 +195,7 @@ def _grid(layer: Layer, flag: str, site: Extent | None, notes: list[Note]) -> Gr
     declared = Grid(crs) if crs and not contradiction(layer, Grid(crs)) else None
     if site is None:
         if declared is None and contradiction(layer, Grid.lon_lat()):
-            raise InputError(
-                f"{layer.label} is not in longitude and latitude. With OpenStreetMap it must be."
-            )
+            raise InputError(f"{layer.label} is not in longitude and latitude. With OpenStreetMap it must be.")
         return declared or Grid.lon_lat()
     box = shapely.envelope(shapely.multipoints([layer.bounds[:2], layer.bounds[2:]]))
     if declared and site.grid.crs is None and looks_like_degrees(layer):

@@ -138,9 +138,7 @@ def _is_rate(name: str) -> bool:
     return bool({"per", "ha", "acre", "density"}.intersection(words(name)))
 
 
-def _dwellings(
-    frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]
-) -> pd.Series:
+def _dwellings(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
     counts, blank = numbers(frame[name]), (codes(frame[name]) == "").to_numpy()
     # A column that is 1.000, 2.000 all the way down is not thousands.
     unclear = undecided(frame[name])
@@ -152,9 +150,7 @@ def _dwellings(
         if (wrong := wrong.to_numpy()).any():
             rows = (
                 f"row {row}{f' (lot {lot})' if lot and lot != str(row) else ''} has {value!r}"
-                for row, lot, value in zip(
-                    frame.index[wrong], ids[wrong], texts(frame[name][wrong]), strict=True
-                )
+                for row, lot, value in zip(frame.index[wrong], ids[wrong], texts(frame[name][wrong]), strict=True)
             )
             raise InputError(
                 f"In {label}, {name} {cause}: {listed(rows)}. {cure}, or name another field with --dwellings."
@@ -166,9 +162,7 @@ def _dwellings(
 
 def _mixed_uses(frame: gpd.GeoDataFrame, label: str) -> list[Note]:
     """Point to `--where` if a field shows that some lots are not homes."""
-    other = re.compile(
-        r"park|reserve|road|school|church|retail|commerc|industr|office|vacant|open.?space|shop"
-    )
+    other = re.compile(r"park|reserve|road|school|church|retail|commerc|industr|office|vacant|open.?space|shop")
     for name in fields_named(frame, _USE_FIELDS):
         if uses := [use for use in texts(frame[name]).value_counts().index if other.search(use.lower())]:
             message = (

@@ -59,9 +59,7 @@ class Layer:
         if window is None or self.drawn:
             return self.frame
         west, south, east, north = shapely.bounds(shapes_of(self.frame)).T
-        return self.frame[
-            ~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3]))
-        ]
+        return self.frame[~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3]))]
 
     @cached_property
     def kinds(self) -> frozenset[int]:

@@ -49,9 +49,7 @@ class LesserLayers:
     def _found(self, role: Role, sheet: Sheet) -> Iterator[tuple[Layer, Grid]]:
         layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, self.taken)}
         for label, layer in layers.items():
-            self.notes.append(
-                Note("info", "layer", f"{label} is read as the {role.what}, because of its name.")
-            )
+            self.notes.append(Note("info", "layer", f"{label} is read as the {role.what}, because of its name."))
             yield layer, grid_beside(layer, sheet.drawn)
 
     def _features(self, role: Role, sheet: Sheet) -> gpd.GeoDataFrame:
@@ -59,9 +57,7 @@ class LesserLayers:
         for layer, grid in self._found(role, sheet):
             frame = sheet.read(layer, grid)
             parts, owner = single_parts(mended(shapes_of(frame)))
-            frames.append(
-                sheet.moved(gpd.GeoDataFrame({"name": names_of(frame)[owner]}, geometry=parts), grid)
-            )
+            frames.append(sheet.moved(gpd.GeoDataFrame({"name": names_of(frame)[owner]}, geometry=parts), grid))
         return stacked(frames)
 
 

@@ -36,9 +36,7 @@ _ROUND_LOTS_M = 3_000.0
 """OpenStreetMap is read this far round another file, whose entry layer may lie well outside it."""
 
 
-def load_source(
-    path: str | PathLike[str] | None, options: SiteOptions, progress: Progress = quietly
-) -> Source:
+def load_source(path: str | PathLike[str] | None, options: SiteOptions, progress: Progress = quietly) -> Source:
     """Read INPUT, or the files and frames in the options, or else download from OpenStreetMap."""
     given = {"input": path, "parcels": options.parcels, "roads": options.roads}
     given = {name: value for name, value in given.items() if value is not None}
@@ -49,9 +47,7 @@ def load_source(
     homes_from, roads_from = given.get("parcels", path), given.get("roads", path)
     for missing, option, what in ((homes_from, "--parcels", "homes"), (roads_from, "--roads", "roads")):
         if missing is None:
-            raise InputError(
-                f"Nothing holds the {what}. Give them with {option}, or give an INPUT with both."
-            )
+            raise InputError(f"Nothing holds the {what}. Give them with {option}, or give an INPUT with both.")
     for value in filter(is_path, given.values()):
         progress(f"Reading {local_path(value).name}")
     if _is_osm(homes_from) and _is_osm(roads_from) and local_path(homes_from) == local_path(roads_from):
@@ -64,9 +60,7 @@ def load_source(
             for name, value in given.items()
         }
         datasets = [part for part in parts.values() if isinstance(part, Dataset)]
-        source = assemble(
-            {name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options
-        )
+        source = assemble({name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options)
     return _recorded(_selected(source, options) if source.from_osm else source, given, options)
 
 
@@ -158,9 +152,7 @@ def _only_osm(source: Source, options: SiteOptions) -> Source:
 def _selected(source: Source, options: SiteOptions) -> Source:
     if not options.where:
         return source
-    return replace(
-        source, homes=selected(source.homes, options.where, "OpenStreetMap").reset_index(drop=True)
-    )
+    return replace(source, homes=selected(source.homes, options.where, "OpenStreetMap").reset_index(drop=True))
 
 
 def _recorded(source: Source, given: dict[str, Any], options: SiteOptions) -> Source:

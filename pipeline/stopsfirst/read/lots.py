@@ -34,9 +34,7 @@ def clean_homes(
         lots = lots[~_road_reserves(lots, roads, notes)]
         _flag_large(lots, notes)
     shapes = shapes_of(lots)
-    points = gpd.GeoDataFrame(
-        lots[["source_id", "dwellings"]].reset_index(drop=True), geometry=inner_points(shapes)
-    )
+    points = gpd.GeoDataFrame(lots[["source_id", "dwellings"]].reset_index(drop=True), geometry=inner_points(shapes))
     return points, gpd.GeoSeries(np.where(shapely.get_dimensions(shapes) == POLYGON, shapes, None))
 
 
@@ -72,9 +70,7 @@ def _unstacked(lots: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
     stacked = lots[floors > 1]
     messages = (
         f"Lot {name} is {count} identical parcels, read as one home with {counted(dwellings, 'dwelling')}."
-        for name, dwellings, count in zip(
-            stacked.source_id, stacked.dwellings, floors[floors > 1], strict=True
-        )
+        for name, dwellings, count in zip(stacked.source_id, stacked.dwellings, floors[floors > 1], strict=True)
     )
     notes += located("info", "lots_stacked", shapes_of(stacked), messages)
     return lots

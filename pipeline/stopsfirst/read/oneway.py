@@ -26,9 +26,10 @@ _LESSER_NAMES = (
 )
 
 
-def read_oneway(
-    frame: pd.DataFrame, asked: str | None, label: str, notes: list[Note]
-) -> tuple[str, pd.Series]:
+_COMPASS = {"N", "S", "E", "W", "NE", "NW", "SE", "SW"}
+
+
+def read_oneway(frame: pd.DataFrame, asked: str | None, label: str, notes: list[Note]) -> tuple[str, pd.Series]:
     """Return the one-way field, and for each row 'both', 'forward', 'backward', 'none', or '' if blank."""
     if asked:
         found: str | None = asked_field(frame, asked, "--oneway", label)
@@ -39,6 +40,10 @@ def read_oneway(
         found = only_field(frame, guesses, "the one-way streets", "--oneway", label)
     if found is None:
         notes.append(Note("info", "field", "No field marks one-way streets. --oneway names one."))
+        for name in fields_named(frame, _LESSER_NAMES):
+            if held := sorted(set(texts(frame[name])) - {""} - _COMPASS):
+                message = f"The roads' field {name} is not read as one-way streets: it holds {listed(held, 4)}."
+                notes.append(Note("warning", "field_unused", message))
         return "", pd.Series("", index=frame.index, dtype=object)
     spelt = _spelt(frame[found])
     meanings = _meanings(spelt, found, label)
@@ -51,9 +56,7 @@ def read_oneway(
     told = {"forward": "along the line", "backward": "against it", "none": "closed"}
     key_ = [f"{word.upper()} {told[meanings[word]]}" for word in sorted(set(spelt)) if meanings[word] in told]
     why = "as --oneway says" if asked else "because of its name"
-    message = (
-        f"One-way streets are read from the field {found}, {why}: {', '.join(key_) or 'there are none'}."
-    )
+    message = f"One-way streets are read from the field {found}, {why}: {', '.join(key_) or 'there are none'}."
     notes.append(Note("info", "field", message))
     return found, spelt.map(meanings).astype(object)
 

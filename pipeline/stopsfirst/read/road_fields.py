@@ -77,11 +77,7 @@ def bus_ways(frame: pd.DataFrame, oneway: pd.Series, allowed: pd.Series, notes: 
         known = said.isin({*_ALLOWED, *NO, *BUS_WAYS}) | (codes(said) == "")
         if known.all():
             notes.append(Note("info", "field", f"Where a bus may drive is read from the field {name}."))
-            return (
-                bus.mask(said.isin(_ALLOWED), oneway)
-                .mask(said.isin(NO), "none")
-                .mask(said.isin(BUS_WAYS), said)
-            )
+            return bus.mask(said.isin(_ALLOWED), oneway).mask(said.isin(NO), "none").mask(said.isin(BUS_WAYS), said)
         notes.append(_unused(name, f"it holds {listed(said[~known].unique(), 3)}, not yes and no"))
     return bus
 

@@ -24,9 +24,7 @@ from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, located, shapes_of, 
 from stopsfirst.read.values import NO, YES, fields_named, first_field, texts
 from stopsfirst.settings.site import SiteOptions
 
-_NAME_FIELDS = (
-    "name streetname roadname fullname stname rdname fullstreetname street road name1 stnamefull label"
-)
+_NAME_FIELDS = "name streetname roadname fullname stname rdname fullstreetname street road name1 stnamefull label"
 _ONEWAY_TAGS = {"both": "no", "forward": "yes", "backward": "-1", "none": "reversible"}
 
 
@@ -90,9 +88,7 @@ def _is_result(frame: pd.DataFrame) -> bool:
     return bool(frame["from_node"].notna().all() and texts(frame["bus"]).isin(BUS_WAYS).all())
 
 
-def _by_fields(
-    frame: gpd.GeoDataFrame, names: pd.Series, oneway: pd.Series, notes: list[Note]
-) -> gpd.GeoDataFrame:
+def _by_fields(frame: gpd.GeoDataFrame, names: pd.Series, oneway: pd.Series, notes: list[Note]) -> gpd.GeoDataFrame:
     classes = classes_of(frame, notes)
     minor = classes["path"] | classes["lane"] | classes["other"]
     bus = bus_ways(frame, oneway.replace("", "both"), ~minor, notes)

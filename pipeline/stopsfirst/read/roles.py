@@ -105,9 +105,7 @@ def marks_points(name: str) -> bool:
 
 def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = ()) -> list[Layer]:
     """Return the layers whose name and geometry suit a role best."""
-    scores = {
-        layer: role.fit(layer.name) for layer in dataset.layers if layer not in taken and role.held_by(layer)
-    }
+    scores = {layer: role.fit(layer.name) for layer in dataset.layers if layer not in taken and role.held_by(layer)}
     return [layer for layer, score in scores.items() if score and score == max(scores.values())]
 
 

@@ -32,9 +32,7 @@ _SAME_PLACE_M = 2_000.0
 _Settled = tuple[Grid, Note]
 
 
-def settle(
-    layers: Sequence[Layer], options: SiteOptions, known: Extent | None = None
-) -> tuple[list[Grid], list[Note]]:
+def settle(layers: Sequence[Layer], options: SiteOptions, known: Extent | None = None) -> tuple[list[Grid], list[Note]]:
     """Return the grid of each layer, and why.
 
     `--crs` and `--units` are for the layers that need them. If none does, `--crs` overrules the files.
@@ -176,9 +174,7 @@ def _no_crs(layer: Layer, cure: str) -> InputError:
             f"{layer.label} declares {crs_name(crs)}, but its coordinates, such as {_sample(layer)}, "
             f"{contradiction(layer, Grid(crs))}. {cure.replace('Give one', 'Give the right system')}"
         )
-    return InputError(
-        f"{layer.label} has no coordinate system for its coordinates, such as {_sample(layer)}. {cure}"
-    )
+    return InputError(f"{layer.label} has no coordinate system for its coordinates, such as {_sample(layer)}. {cure}")
 
 
 def _sample(layer: Layer) -> str:

@@ -87,9 +87,7 @@ def moved_lines(lines: Shapes, move: Callable[[Shapes], Shapes], z_scale: float 
     return with_heights(move(lines), heights_of(lines) * z_scale)
 
 
-def located(
-    level: Literal["info", "warning"], code: str, shapes: Shapes, messages: Iterable[str]
-) -> list[Note]:
+def located(level: Literal["info", "warning"], code: str, shapes: Shapes, messages: Iterable[str]) -> list[Note]:
     """Return a note on each shape."""
     points = shapely.force_2d(shapely.point_on_surface(shapes))
     return [

@@ -94,9 +94,7 @@ def _bare(name: str) -> str:
     return re.sub(r"^coord|coord(inate)?$", "", rest)
 
 
-def table_layer(
-    table: pd.DataFrame, name: str, label: str, notes: list[Note], decimal_comma: bool = False
-) -> Layer:
+def table_layer(table: pd.DataFrame, name: str, label: str, notes: list[Note], decimal_comma: bool = False) -> Layer:
     """Return a table as a layer of points, or of whatever its WKT describes."""
     for axes in position_columns(list(table.columns)):
         columns = [axis[0] for axis in axes]
@@ -126,11 +124,7 @@ def table_layer(
 
 def _holds_positions(columns: pd.DataFrame) -> bool:
     """Tell coordinates from a column that is empty, or that has such a name for another reason."""
-    pattern = (
-        r"\d"
-        if columns.shape[1] == 2
-        else r"(?i)(point|string|polygon|collection)[ zm]*\(|^0[01][0-9a-f]{40}"
-    )
+    pattern = r"\d" if columns.shape[1] == 2 else r"(?i)(point|string|polygon|collection)[ zm]*\(|^0[01][0-9a-f]{40}"
     return all(any(re.search(pattern, text) for text in texts(columns[name])) for name in columns)
 
 
@@ -160,9 +154,7 @@ def _from_pairs(pair: pd.DataFrame, label: str, in_degrees: bool, decimal_comma:
     xy = values.reshape(2, -1)
     for name, read, doubtful in zip(pair, xy, unclear.to_numpy().reshape(2, -1), strict=True):
         column = pair[name]
-        _refuse(
-            column, ~np.isfinite(read) & (codes(column) != "") & ~_is_caption(pair), label, "is not a number"
-        )
+        _refuse(column, ~np.isfinite(read) & (codes(column) != "") & ~_is_caption(pair), label, "is not a number")
         _refuse(column, doubtful, label, "could be thousands or a fraction")
     # A geocoder writes 0, 0 for an address that it cannot find.
     placed = np.isfinite(xy).all(axis=0) & ~((xy == 0).all(axis=0) & in_degrees)
@@ -193,6 +185,4 @@ def _angle(text: str) -> float:
 def _refuse(column: pd.Series, wrong: Any, label: str, cause: str) -> None:
     if np.any(wrong):
         rows = (f"row {row} has {text[:40]!r}" for row, text in texts(column)[np.asarray(wrong)].items())
-        raise InputError(
-            f"In {label}, {column.name} {cause}: {listed(rows, 5)}. Correct it, or leave it blank."
-        )
+        raise InputError(f"In {label}, {column.name} {cause}: {listed(rows, 5)}. Correct it, or leave it blank.")

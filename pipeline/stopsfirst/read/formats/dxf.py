@@ -59,9 +59,7 @@ def read_dxf(path: Path, label: str, encoding: str | None) -> list[Layer]:
     except InputError:
         raise
     except (ezdxf.DXFError, ArithmeticError, LookupError, StopIteration, TypeError, ValueError) as error:
-        raise InputError(
-            f"{label} is damaged, or is not a DXF drawing. In CAD, save it as DXF again."
-        ) from error
+        raise InputError(f"{label} is damaged, or is not a DXF drawing. In CAD, save it as DXF again.") from error
     finally:
         logger.setLevel(level)
 
@@ -85,9 +83,7 @@ def _layers(document: Any, label: str) -> list[Layer]:
     spelling = {layer.dxf.name.lower(): layer.dxf.name for layer in document.layers}
     for count, (entity, spelt, fields) in enumerate(_placed(document.modelspace(), "0", {}, label, 0)):
         if count > _MOST_ENTITIES:
-            raise InputError(
-                f"{label} has over {_MOST_ENTITIES:,} entities. Save only the lots and the roads."
-            )
+            raise InputError(f"{label} has over {_MOST_ENTITIES:,} entities. Save only the lots and the roads.")
         name, kind = spelling.setdefault(spelt.lower(), spelt), entity.dxftype()
         if kind in _TEXT:
             captions.append(_caption(entity))
@@ -108,9 +104,7 @@ def _layers(document: Any, label: str) -> list[Layer]:
         frame = gpd.GeoDataFrame(features or {"geometry": []}, index=range(1, len(features) + 1))
         notes = _left_out(unread[name], called)
         layers.append(
-            Layer(
-                name, called, frame.assign(layer=name), unit_m=unit_m, drawn=True, captions=text, notes=notes
-            )
+            Layer(name, called, frame.assign(layer=name), unit_m=unit_m, drawn=True, captions=text, notes=notes)
         )
     return layers
 
@@ -139,9 +133,7 @@ def _placed(
 
 def _foreign_layer(entity: Any) -> str:
     """Return the layer of an object that only its own program understands, such as Civil 3D's."""
-    return (
-        str(entity.graphic_properties().get("layer", "0")) if hasattr(entity, "graphic_properties") else "0"
-    )
+    return str(entity.graphic_properties().get("layer", "0")) if hasattr(entity, "graphic_properties") else "0"
 
 
 def _shapes(entity: Any, as_point: bool) -> list[Geometry] | None:
@@ -152,15 +144,9 @@ def _shapes(entity: Any, as_point: bool) -> list[Geometry] | None:
     if kind == "POINT":
         return [shapely.Point(entity.dxf.location.vec2)]
     if as_point and kind in ("INSERT", "CIRCLE"):
-        return [
-            shapely.Point(
-                entity.ocs().to_wcs(entity.dxf.insert if kind == "INSERT" else entity.dxf.center).vec2
-            )
-        ]
+        return [shapely.Point(entity.ocs().to_wcs(entity.dxf.insert if kind == "INSERT" else entity.dxf.center).vec2)]
     if kind in ("HATCH", "MPOLYGON"):
-        rings = [
-            _vertices(ring)[:, :2] for outline in path.from_hatch(entity) for ring in outline.sub_paths()
-        ]
+        rings = [_vertices(ring)[:, :2] for outline in path.from_hatch(entity) for ring in outline.sub_paths()]
         areas = [shapely.make_valid(shapely.Polygon(ring)) for ring in rings if len(ring) > 3]
         filled = shapely.Polygon()
         for area in areas:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import html
 import re
+import shutil
+import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -15,10 +17,12 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
+from pyogrio.util import vsi_path
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.formats.text import decoded, guess_encoding
+from stopsfirst.read.formats.shapefile import shapefile_keywords
+from stopsfirst.read.formats.text import decoded
 from stopsfirst.read.layer import Layer, Rest, layer_label
 from stopsfirst.read.shapes import Bounds
 from stopsfirst.read.values import fields_named, texts
@@ -26,9 +30,7 @@ from stopsfirst.read.values import fields_named, texts
 _FIRST_ROWS = 2_000
 _INDEXED = {".gpkg", ".shp", ".fgb", ".sqlite", ".tab"}
 _BALLOON_ROW = re.compile(r"<t[dh][^>]*>([^<]+)</t[dh]>\s*<td[^>]*>([^<]*)</td>", re.I)
-_POINTS_ELSEWHERE = re.compile(
-    r"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.I
-)
+_POINTS_ELSEWHERE = re.compile(r"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.I)
 _LINKED_CRS = re.compile(r'"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)', re.I)
 _SETTINGS = {
     # Neither value can be used, so whatever a file says, GDAL has no way to the network.
@@ -46,12 +48,10 @@ _SETTINGS = {
 
 def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> list[Layer]:
     """Return the layers that have geometry. Of a large one, only the first rows are read yet."""
-    path, keywords, notes = _prepared(path, label, encoding, scratch)
+    path, keywords, notes = _prepared(_plainly_named(path, scratch), label, encoding, scratch)
     with _guarded(label):
         names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
-        return [
-            _layer(path, name, layer_label(name, label, len(names) == 1), keywords, notes) for name in names
-        ]
+        return [_layer(path, name, layer_label(name, label, len(names) == 1), keywords, notes) for name in names]
 
 
 def read_sheets(path: Path, label: str) -> dict[str, list[tuple[int, Sequence[Any]]]]:
@@ -144,6 +144,19 @@ def _guarded(label: str) -> Iterator[None]:
         pyogrio.set_gdal_config_options(before)
 
 
+def _plainly_named(path: Path, scratch: Path) -> Path:
+    """Return a file, or a copy of it if pyogrio would take its path for an address or an archive's."""
+    if vsi_path(str(path)) == str(path):
+        return path
+    copy = Path(tempfile.mkdtemp(dir=scratch), re.sub(r"[!;?#]", "_", path.name))
+    if path.is_dir():
+        return shutil.copytree(path, copy)
+    for part in path.parent.iterdir():
+        if part.stem == path.stem and part.is_file():
+            shutil.copyfile(part, copy.with_suffix(part.suffix))
+    return copy
+
+
 def _prepared(
     path: Path, label: str, encoding: str | None, scratch: Path
 ) -> tuple[Path, dict[str, Any], tuple[Note, ...]]:
@@ -154,7 +167,7 @@ def _prepared(
         head = file.read(1 << 16)
     if path.suffix.lower() == ".shp":
         _refuse_links(head.decode("latin-1"), label)
-        return path, *_shapefile_text(path, label, encoding)
+        return path, *shapefile_keywords(path, label, encoding)
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")[:1]
     if start not in (b"{", b"<"):
         if not head.startswith(b"SQLite"):
@@ -185,34 +198,3 @@ def _refuse_links(text: str, label: str) -> None:
         )
     if "<!ENTITY" in text:
         raise InputError(f"{label} defines XML entities, which are never expanded. Export it again.")
-
-
-def _is_utf8(data: bytes) -> bool:
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return False
-    return True
-
-
-def _shapefile_text(path: Path, label: str, encoding: str | None) -> tuple[dict[str, Any], tuple[Note, ...]]:
-    """Settle a Shapefile's code page. Without a .cpg, GDAL would take UTF-8 for Latin-1."""
-    parts = {other.suffix.lower(): other for other in path.parent.iterdir() if other.stem == path.stem}
-    for suffix in (".shx", ".dbf"):
-        if suffix not in parts:
-            raise InputError(
-                f"{label} is only part of a Shapefile: {path.stem}{suffix} is missing. "
-                "Copy all the files of that name into one folder."
-            )
-    if encoding or ".cpg" in parts:
-        return ({"encoding": encoding} if encoding else {}), ()
-    with parts[".dbf"].open("rb") as file:
-        header = file.read(32)
-        # Cut on a record's edge, so that no character is cut in two.
-        file.seek(int.from_bytes(header[8:10], "little"))
-        records = file.read(int.from_bytes(header[10:12], "little") * 20_000)
-    # Writers put 0 or 87 ("the machine's own") in the header when they do not know the code page.
-    if header[29:30] not in (b"\0", b"\x57") and not (_is_utf8(records) and not records.isascii()):
-        return {}, ()
-    notes: list[Note] = []
-    return {"encoding": guess_encoding(records, label, notes)}, tuple(notes)

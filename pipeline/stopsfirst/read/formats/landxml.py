@@ -37,9 +37,7 @@ _UNITS_M = {
     "mile": 1609.344,
 }
 _NOT_A_LOT = {
-    "class": re.compile(
-        r"road|easement|reserve|restriction|common property|right.of.way|administrative", re.I
-    ),
+    "class": re.compile(r"road|easement|reserve|restriction|common property|right.of.way|administrative", re.I),
     "state": re.compile(r"extinguished|adjoining", re.I),
 }
 _NOT_A_CENTRELINE = re.compile(r"-(left|right)-\d|quadrant|\b(kerb|curb)[ _-]?return|edge of pavement", re.I)
@@ -105,9 +103,7 @@ def _parcels(root: Element, points: Points, label: str, notes: list[Note]) -> It
     claimed = {part for listed in parts.values() for part in listed}
     for parcel in parcels:
         if parcel in claimed or (
-            parcel not in parts
-            and parcel.find("Parcels/Parcel") is not None
-            and parcel.find("CoordGeom") is None
+            parcel not in parts and parcel.find("Parcels/Parcel") is not None and parcel.find("CoordGeom") is None
         ):
             continue
         outlines = [_outline(part, points, label) for part in parts.get(parcel, [parcel])]
@@ -124,9 +120,7 @@ def _outline(parcel: Element, points: Points, label: str) -> Geometry | None:
     runs = runs_of(parcel, points, label)
     if len(runs) > 1:
         # Its edges are out of order, or it has holes.
-        area = shapely.build_area(
-            shapely.union_all([shapely.LineString(run) for run in runs], grid_size=1e-3)
-        )
+        area = shapely.build_area(shapely.union_all([shapely.LineString(run) for run in runs], grid_size=1e-3))
         if not area.is_empty:
             return area
     return shapely.Polygon(np.concatenate(runs)) if sum(map(len, runs)) > 2 else None

@@ -37,12 +37,8 @@ def read_csv(path: Path, label: str, encoding: str | None) -> Layer:
         rows = list(_rows(text, separator, strict=True))
     except csv.Error:
         rows = list(_rows(text, separator))
-        if open_ := [
-            number for number, cells in rows if any(c.count("\n") > 1 < c.count(separator) for c in cells)
-        ]:
-            raise InputError(
-                f"In {label}, a quote in row {open_[0]} is never closed. Close or remove it."
-            ) from None
+        if open_ := [number for number, cells in rows if any(c.count("\n") > 1 < c.count(separator) for c in cells)]:
+            raise InputError(f"In {label}, a quote in row {open_[0]} is never closed. Close or remove it.") from None
     finally:
         csv.field_size_limit(limit)
     return rows_layer(rows, path.stem, label, notes, decimal_comma=separator == ";")
@@ -82,9 +78,7 @@ def _filled(cell: Any) -> bool:
     return bool(cell.strip()) if isinstance(cell, str) else cell is not None
 
 
-def rows_layer(
-    rows: Sequence[Row], name: str, label: str, notes: list[Note], decimal_comma: bool = False
-) -> Layer:
+def rows_layer(rows: Sequence[Row], name: str, label: str, notes: list[Note], decimal_comma: bool = False) -> Layer:
     """Return the table among some rows: from its header down, without blank rows and remarks."""
     at = _header_at(rows)
     if at is None:
@@ -110,9 +104,7 @@ def rows_layer(
         else:
             body[number] = [_plain(cell) for cell in cells[:width]] + [None] * (width - len(cells))
     if remarks:
-        notes.append(
-            Note("info", "rows_skipped", f"In {label}, these rows hold only text: {listed(remarks)}.")
-        )
+        notes.append(Note("info", "rows_skipped", f"In {label}, these rows hold only text: {listed(remarks)}."))
     names = _unique([str(cell).strip() if _filled(cell) else "" for cell in header[:width]])
     table = pd.DataFrame(list(body.values()), index=list(body), columns=names, dtype=object)
     return table_layer(table, name, label, notes, decimal_comma)

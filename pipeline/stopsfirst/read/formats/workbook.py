@@ -31,9 +31,7 @@ def read_workbook(path: Path, label: str) -> list[Layer]:
 def _excel_sheets(path: Path, label: str) -> dict[str, list[Row]]:
     data = path.read_bytes()
     if not data.startswith(b"PK"):
-        raise InputError(
-            f"{label} is in Excel's old format, or has a password. In Excel, save it as .xlsx or as CSV."
-        )
+        raise InputError(f"{label} is in Excel's old format, or has a password. In Excel, save it as .xlsx or as CSV.")
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -1,0 +1,141 @@
+import math
+
+import numpy as np
+import pytest
+
+from tests.read.plans import (
+    CENTRES,
+    DWELLINGS,
+    IDS,
+    STREETS,
+    assert_is_the_plan,
+    lot_outlines,
+    noted,
+    read,
+    refusal,
+)
+
+ezdxf = pytest.importorskip("ezdxf")
+
+
+def drawing(units=6, scale=1.0, lot_layer="LOTS", road_layer="C-ROAD-CNTR"):
+    document = ezdxf.new(units=units)
+    space = document.modelspace()
+    for points in STREETS.values():
+        space.add_lwpolyline(np.array(points) * scale, dxfattribs={"layer": road_layer})
+    for outline in lot_outlines() if lot_layer else ():
+        corners = np.array(outline.exterior.coords[:-1]) * scale
+        space.add_lwpolyline(corners, close=True, dxfattribs={"layer": lot_layer})
+    return document, space
+
+
+@pytest.fixture
+def read_drawing(tmp_path):
+    def read_it(document, fmt="asc", **keywords):
+        document.saveas(tmp_path / "plan.dxf", fmt=fmt)
+        return read(tmp_path / "plan.dxf", **keywords)
+
+    return read_it
+
+
+@pytest.mark.parametrize(("units", "scale", "fmt"), [(6, 1, "asc"), (4, 1000, "asc"), (2, 1 / 0.3048, "bin")])
+def test_a_drawing_is_read_in_its_own_unit(read_drawing, units, scale, fmt):
+    assert_is_the_plan(read_drawing(drawing(units, scale)[0], fmt), ids=None, dwellings=[1] * 6)
+
+
+@pytest.mark.parametrize(("units", "scale", "real"), [(0, 1, "m"), (1, 1, "m"), (4, 1, "m"), (6, 1000, "mm")])
+def test_a_missing_or_absurd_unit_is_asked_for(read_drawing, units, scale, real):
+    document, _ = drawing(units, scale)
+    assert "--units" in refusal(read_drawing, document)
+    assert_is_the_plan(read_drawing(document, units=real), ids=None, dwellings=None)
+
+
+def test_kerbs_and_lettering_are_not_taken_and_lot_numbers_are(read_drawing):
+    document, space = drawing()
+    space.add_line((0, 4), (200, 4), dxfattribs={"layer": "C-ROAD-CURB"})
+    space.add_line((0, 5), (200, 5), dxfattribs={"layer": "ROAD"})
+    space.add_circle((0, -50), 3, dxfattribs={"layer": "Entry"})
+    for name, (x, y) in zip(IDS, CENTRES, strict=True):
+        space.add_text(name, dxfattribs={"layer": "LOT-TEXT", "insert": (x, y)})
+        space.add_mtext("1200 m²", dxfattribs={"layer": "LOTS", "insert": (x, y - 5)})
+    site = read_drawing(document)
+    assert_is_the_plan(site, dwellings=None)
+    assert site.entry.coords[0] == (0, -50)
+
+
+def test_layers_that_cannot_be_told_are_listed(read_drawing):
+    document, _ = drawing(lot_layer="A1", road_layer="B2")
+    assert "B2 (4 lines); A1 (6 lines)" in refusal(read_drawing, document)
+    assert_is_the_plan(read_drawing(document, parcels_layer="a1", roads_layer="B2"), ids=None, dwellings=None)
+
+
+@pytest.mark.parametrize("block_outline", [False, True])
+def test_loose_lines_enclose_lots(read_drawing, block_outline):
+    document, space = drawing(lot_layer=None)
+    corners = [(10, 10), (190, 10), (190, 50), (10, 50), (10, 10)]
+    for run in [corners] if block_outline else [corners[n : n + 2] for n in range(4)]:
+        space.add_lwpolyline(run, dxfattribs={"layer": "LOTS"})
+    for x in range(40, 190, 30):
+        space.add_line((x, 10.2), (x, 50.3), dxfattribs={"layer": "lots"})
+    assert read_drawing(document).lots.area.tolist() == pytest.approx([1200] * 6, rel=1e-4)
+
+
+def test_a_lot_line_that_stops_short_is_pointed_out(read_drawing):
+    document, space = drawing()
+    space.add_line((25, 10), (25, 45), dxfattribs={"layer": "LOTS"})
+    site = read_drawing(document)
+    assert len(site.homes) == 6
+    assert noted(site, "lot_open")[0].point.x == pytest.approx(25)
+
+
+def test_a_hatch_or_a_second_outline_is_not_another_lot(read_drawing):
+    document, space = drawing()
+    corners = lot_outlines()[0].exterior.coords[:-1]
+    space.add_hatch(dxfattribs={"layer": "LOTS"}).paths.add_polyline_path(corners)
+    space.add_lwpolyline(corners[::-1], close=True, dxfattribs={"layer": "LOTS"})
+    assert_is_the_plan(read_drawing(document), ids=None, dwellings=[1] * 6)
+
+
+def test_curves_keep_their_length(read_drawing):
+    document, space = drawing()
+    layer = {"layer": "C-ROAD-CNTR"}
+    space.add_arc((200, 50), 50, -90, 90, dxfattribs=layer)
+    space.add_lwpolyline([(0, 100, 1), (0, 0, 0)], format="xyb", dxfattribs=layer)
+    space.add_rational_spline([(0, 100), (0, 200), (100, 200)], [1, 0.5**0.5, 1], degree=2, dxfattribs=layer)
+    space.add_arc((-300, 50), 50, -90, 90, dxfattribs=layer | {"extrusion": (0, 0, -1)})
+    found = read_drawing(document).roads[4:]
+    assert found.length.tolist() == pytest.approx([50 * math.pi] * 4, rel=3e-4)
+    assert found.bounds.minx.tolist() == pytest.approx([200, -50, 0, 250], abs=0.05)
+
+
+def test_blocks_are_put_in_place_with_their_attributes(read_drawing):
+    document, space = drawing(lot_layer=None)
+    document.blocks.new("SHAPE").add_lwpolyline([(-2, -1.5), (2, -1.5), (2, 1.5), (-2, 1.5)], close=True)
+    document.blocks.new("LOT").add_blockref("SHAPE", (0, 0), dxfattribs={"rotation": 90})
+    for name, count, centre in zip(IDS, DWELLINGS, CENTRES, strict=True):
+        insert = space.add_blockref("LOT", centre, dxfattribs={"layer": "PARCELS"}).set_scale(10)
+        insert.add_attrib("LOT_ID", name)
+        insert.add_attrib("DWELLINGS", str(count))
+    site = read_drawing(document)
+    assert_is_the_plan(site)
+    assert site.lots[0].bounds == pytest.approx((10, 10, 40, 50))
+
+
+def test_a_block_that_holds_itself_is_refused(read_drawing):
+    document, space = drawing()
+    document.blocks.new("A").add_blockref("A", (1, 1))
+    space.add_blockref("A", (0, 0))
+    assert "holds itself" in refusal(read_drawing, document)
+
+
+def test_what_cannot_be_read_on_a_chosen_layer_is_reported(read_drawing):
+    document, space = drawing()
+    space.add_3dface([(0, 0), (1, 0), (1, 1), (0, 1)], dxfattribs={"layer": "LOTS"})
+    assert "1 3DFACE" in noted(read_drawing(document), "entities_unread")[0].message
+
+
+def test_half_a_drawing_is_refused(tmp_path):
+    drawing()[0].saveas(path := tmp_path / "a.dxf")
+    data = path.read_bytes()
+    path.write_bytes(data[: data.rindex(b"LWPOLYLINE")])
+    assert "damaged" in refusal(read, path)

@@ -1,0 +1,142 @@
+import pytest
+import shapely
+from shapely import LineString, MultiLineString
+
+from tests.read.plans import (
+    STREETS,
+    assert_is_the_plan,
+    lots,
+    noted,
+    package,
+    placed,
+    read,
+    read_frames,
+    refusal,
+    roads,
+)
+
+
+def read_roads(keywords=None, **fields):
+    return read_frames(roads=roads(**fields), **(keywords or {})).roads
+
+
+def ways(found):
+    """Return how a bus may drive each street, against the direction that it was drawn in."""
+    drawn = [shapely.get_coordinates(line) for line in roads().geometry]
+    read = [shapely.get_coordinates(line) for line in found.geometry]
+    same = [(a[-1] - a[0]) @ (b[-1] - b[0]) > 0 for a, b in zip(drawn, read, strict=True)]
+    return [bus if kept else "backward" for bus, kept in zip(found.bus, same, strict=True)]
+
+
+@pytest.mark.parametrize("tags", [{}, {"highway": ["residential"] * 4}])
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["no", "yes", "-1", None],
+        [0, 1, -1, None],
+        ["0", "1", "−1", " "],
+        ["B", "FT", "TF", ""],
+        ["N", "ft", "tf", "N"],
+        ["B", "F", "T", "B"],
+        ["Double", "Direct", "Inverse", "DOUBLE"],
+        ["Two-way", "One way", "Reverse", "Both directions"],
+    ],
+)
+def test_one_way_fields_are_understood(values, tags):
+    assert ways(read_roads(ONE_WAY=values, **tags)) == ["both", "forward", "backward", "both"]
+
+
+@pytest.mark.parametrize("values", [[False, True, False, False], ["F", "T", "F", "F"], ["N", "Y", "N", None]])
+def test_one_way_may_be_true_or_false(values):
+    assert ways(read_roads(oneway=values)) == ["both", "forward", "both", "both"]
+
+
+def test_n_beside_ft_and_blanks_is_closed():
+    assert ways(read_roads(oneway=["", "FT", "N", None])) == ["both", "forward", "none", "both"]
+
+
+def test_f_and_t_among_blanks_are_ambiguous():
+    assert "FT and TF" in refusal(read_roads, oneway=["F", "T", None, None])
+
+
+def test_an_unknown_one_way_value_is_listed():
+    assert "'2', 'Mondays'" in refusal(read_roads, oneway=["1", "2", "Mondays", "0"])
+
+
+def test_a_direction_field_of_compass_points_is_not_one_way():
+    assert ways(read_roads(Direction=["N", "S", "E", None])) == ["both"] * 4
+
+
+def test_a_direction_field_of_other_values_is_reported():
+    site = read_frames(roads=roads(trafdir=["NB", "SB", "EB", "WB"]))
+    assert "trafdir" in noted(site, "field_unused")[0].message
+
+
+def test_any_field_can_be_named_as_one_way():
+    assert ways(read_roads({"oneway": "sens"}, SENS=[0, 1, 0, 0])) == ["both", "forward", "both", "both"]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"Type": ["Local", "Footpath", "Driveway", "Collector"]},
+        {"highway": ["residential", "footway", "service", "tertiary"]},
+        {"fclass": ["residential", "steps", "service", "tertiary"]},
+        {"bus": ["yes", "no", "no", None]},
+        {"bus": [True, False, False, True], "highway": ["residential"] * 4},
+    ],
+)
+def test_a_bus_keeps_off_paths_and_lanes(fields):
+    found = read_roads(**fields)
+    assert found.bus.tolist() == ["both", "none", "none", "both"]
+    assert found.walk.all()
+    assert "bus" in fields or found.street.tolist() == [True, False, False, True]
+
+
+def test_the_endings_of_street_names_are_not_classes():
+    assert read_roads(type=["Avenue", "Trail", "Court", "Alley"]).bus.tolist() == ["both"] * 4
+
+
+@pytest.mark.parametrize("fields", [{"class": ["Local", "Freeway", "", ""]}, {"walk": [1, 0, 1, None]}])
+def test_a_road_may_be_closed_to_walkers(fields):
+    assert read_roads(**fields).walk.tolist() == [True, False, True, True]
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"level": [0, 1, -1, None]},
+        {"layer": ["0", "1", "-1", ""]},
+        {"Bridge": ["N", "Y", "N", None], "TUNNEL": [0, 0, 1, 0]},
+        {"structure": ["", "Bridge", "Tunnel", ""]},
+        {"F_ZLEV": [0, 0, -1, 0], "T_ZLEV": [0, 1, 0, 0]},
+        {"level": [0, 1, -1, 0], "highway": ["residential"] * 4},
+    ],
+)
+def test_bridges_and_tunnels_have_levels(fields):
+    assert read_roads(**fields).level.tolist() == [0, 1, -1, 0]
+
+
+@pytest.mark.parametrize("fields", [{"level": [21.5, 22.0, 30.0, 19.0]}, {"layer": ["ROADS"] * 4}, {"level": [1] * 4}])
+def test_heights_and_layer_names_are_not_levels(fields):
+    assert read_roads(**fields).level.tolist() == [0] * 4
+
+
+def test_one_multi_line_is_its_parts():
+    assert_is_the_plan(read_frames(roads=placed([MultiLineString(list(STREETS.values())), None])))
+
+
+def test_roads_as_areas_ask_for_centrelines(tmp_path):
+    path = package(tmp_path / "a.gpkg", parcels=lots(), roads=roads().set_geometry(roads().buffer(5)))
+    assert "centrelines" in refusal(read, path)
+
+
+@pytest.mark.parametrize("streets", [list(STREETS.values()), [STREETS["Rue Émile"]]])
+def test_roads_as_kerb_lines_ask_for_centrelines(streets):
+    kerbs = MultiLineString(streets).buffer(4).boundary
+    assert "centrelines" in refusal(read_frames, roads=placed([kerbs]))
+
+
+def test_a_ring_road_is_no_outline():
+    ring = LineString([(0, 0), (200, 0), (200, 100), (0, 100), (0, 0)])
+    assert read_frames(roads=placed([ring])).roads.length[0] == pytest.approx(600, rel=1e-3)
