@@ -1,0 +1,83 @@
+"""The areas of a batch. A row that is no polygon is kept, so that it fails alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import geopandas as gpd
+import numpy as np
+import shapely
+from shapely import Geometry
+
+from stopsfirst.batch.names import file_names
+from stopsfirst.errors import InputError
+from stopsfirst.notes import Note
+from stopsfirst.read.coordinates import declared_crs
+from stopsfirst.read.features import read_areas
+from stopsfirst.read.files import opened
+from stopsfirst.read.given import names_of
+from stopsfirst.read.roles import Role, choose
+from stopsfirst.read.shapes import LINE, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
+from stopsfirst.read.site import Source
+from stopsfirst.read.values import asked_field, texts
+from stopsfirst.settings.batch import BatchOptions
+
+_AREAS = Role(
+    "areas",
+    (POLYGON, LINE),
+    "area estate studyarea sitearea aoi",
+    "boundary site outline suburb neighbourhood neighborhood district ward zone",
+    flag="--areas-layer",
+)
+
+
+@dataclass(frozen=True)
+class Area:
+    """One row of `--areas`."""
+
+    row: str
+    """The number by which a user finds it in its file."""
+    name: str
+    file: str
+    shape: Geometry | None
+    """In the input's coordinates; None if it encloses nothing."""
+    mended: bool = False
+
+    @property
+    def label(self) -> str:
+        """What messages call it."""
+        return f"{self.name[:60]} (row {self.row})" if self.name else f"Row {self.row}"
+
+
+def read_outlines(options: BatchOptions, encoding: str | None, notes: list[Note]) -> gpd.GeoDataFrame:
+    """Return the areas as their file has them, with `name` and `mended`. This is quick, so it comes first."""
+    with opened(options.areas, "--areas", encoding) as dataset:
+        layer, why = choose(dataset, _AREAS, options.areas_layer)
+        frame = layer.read()
+    notes += [why, *layer.notes]
+    asked = options.areas_name and asked_field(frame, options.areas_name, "--areas-name", layer.label)
+    names = texts(frame[asked]).to_numpy() if asked else names_of(frame)
+    drawn = shapes_of(frame)
+    outlines = np.array([_enclosed(drawn[[row]]) for row in range(len(drawn))], dtype=object)
+    if shapely.is_missing(outlines).all():
+        raise InputError(f"{layer.label} holds no polygons. Give --areas a polygon for each estate.")
+    fields = {"name": names, "mended": ~shapely.is_valid(drawn) & ~shapely.is_missing(outlines)}
+    return gpd.GeoDataFrame(fields, geometry=outlines, crs=declared_crs(layer)).set_axis(frame.index)
+
+
+def placed_areas(outlines: gpd.GeoDataFrame, source: Source, notes: list[Note]) -> list[Area]:
+    """Put the areas on the input's map, and give each a file."""
+    shapes = shapes_of(outlines)
+    files = file_names(outlines["name"].tolist(), [wkb or b"" for wkb in shapely.to_wkb(shapely.normalize(shapes))])
+    usable = ~shapely.is_missing(shapes)
+    shapes[usable] = shapes_of(read_areas(outlines[usable], source, notes))
+    rows = zip(map(str, outlines.index), outlines["name"], files, shapes, outlines["mended"], strict=True)
+    return [Area(*row) for row in rows]
+
+
+def _enclosed(shape: Shapes) -> Geometry | None:
+    """Return what an array of one shape encloses. A closed line, as CAD draws a boundary, is an area too."""
+    parts, _ = single_parts(shape)
+    polygons = mended(parts[kinds_of(parts) == POLYGON])
+    whole = shapely.union_all(polygons) if len(polygons) else shapely.build_area(shapely.union_all(parts))
+    return shapely.force_2d(whole) if whole.area > 0 else None

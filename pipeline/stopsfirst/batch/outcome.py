@@ -1,0 +1,40 @@
+"""What became of an area."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from stopsfirst.batch.areas import Area
+from stopsfirst.study.record import StudyData
+from stopsfirst.study.summary import complies, note_lines
+
+_OF_THE_PLAN = ("coverage", "patronage", "n_stops", "length_m", "u_turns", "mean_walk_m", "utility")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """An area's figures, or the cause of its failure. It is small, so that thousands can be held."""
+
+    area: Area
+    figures: Mapping[str, Any] = field(default_factory=dict)
+    cause: str = ""
+    skipped: bool = False
+    """Its result is an earlier run's."""
+
+
+def outcome_of(area: Area, study: StudyData, *, skipped: bool = False) -> Outcome:
+    """Sum up a study by its chosen plan."""
+    plan, plans, homes, notes = study.plan(), *(study.layers[name] for name in ("plans", "homes", "notes"))
+    figures = {
+        **{name: plan[name] for name in _OF_THE_PLAN},
+        "meets_standard": complies(study),
+        "proven": bool(plans.proven[plans.kind == "front"].all()),
+        "homes": len(homes),
+        "dwellings": homes.dwellings.sum(),
+        "entry_guessed": bool((notes.code == "entry_guessed").any()),
+        "file": area.file,
+        "warnings": " | ".join(line for _, line in note_lines(notes[notes.level == "warning"])),
+    }
+    return Outcome(area, figures, skipped=skipped)

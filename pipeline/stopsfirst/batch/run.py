@@ -1,0 +1,141 @@
+"""A batch from start to finish."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import geopandas as gpd
+
+from stopsfirst.api.site import files_among
+from stopsfirst.batch.areas import Area, placed_areas, read_outlines
+from stopsfirst.batch.cluster import Cluster
+from stopsfirst.batch.folder import Folder
+from stopsfirst.batch.job import Job, cause_of, plan_job
+from stopsfirst.batch.outcome import Outcome, outcome_of
+from stopsfirst.batch.summary import check_summary, ranked, write_summary
+from stopsfirst.batch.town import Town, read_town
+from stopsfirst.batch.workers import Processes, Workers
+from stopsfirst.errors import InputError
+from stopsfirst.notes import Note, Progress, counted
+from stopsfirst.settings.batch import BatchOptions
+from stopsfirst.settings.site import SiteOptions
+from stopsfirst.settings.study import Settings
+from stopsfirst.solve.compile import warm_up
+from stopsfirst.solve.workers import all_cores
+from stopsfirst.study.record import StudyData
+from stopsfirst.write.files import PathLike, made_folder
+
+_JOBS_PER_SLOT = 2
+"""One running and one ready, so that no worker waits while a result is written, and memory stays flat."""
+_POLL_S = 0.5
+"""On Windows, Ctrl-C does not end a wait."""
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """A finished batch."""
+
+    outcomes: tuple[Outcome, ...]
+    """In the order of `--areas`."""
+    summary: gpd.GeoDataFrame
+    written: tuple[Path, ...]
+    """The two forms of the summary."""
+    notes: tuple[Note, ...]
+    """About the batch as a whole."""
+
+
+def run_batch(
+    path: PathLike | None,
+    output: PathLike,
+    options: BatchOptions,
+    site_options: SiteOptions,
+    settings: Settings,
+    *,
+    overwrite: bool,
+    progress: Progress,
+) -> Batch:
+    """Plan each area that has no current result in `output`, and rank them all."""
+    if path is None and site_options.parcels is None and site_options.roads is None:
+        raise InputError("There is nothing to read. Give an INPUT file, or --parcels and --roads.")
+    if isinstance(settings.choose, int):
+        raise InputError("Each area numbers its own plans. Give --choose recommended, best-access or shortest.")
+    notes: list[Note] = []
+    outlines = read_outlines(options, site_options.encoding, notes)
+    inputs = files_among([path, options.areas, *vars(site_options).values(), *vars(settings).values()])
+    folder = Folder(made_folder(output), inputs, overwrite)
+    written = check_summary(folder.path, inputs, overwrite=overwrite)
+
+    with closing(_workers(options, len(outlines), progress)) as workers:
+        settings = replace(settings, threads=settings.threads or workers.threads)
+        town = read_town(path, site_options, settings, progress, notes)
+        areas = placed_areas(outlines, town.source, notes)
+        progress(f"Planning {counted(len(areas), 'area')}")
+        by_file = {}
+        for count, outcome in enumerate(_outcomes(areas, town, folder, workers), 1):
+            by_file[outcome.area.file] = outcome
+            what = "failed" if outcome.cause else "unchanged" if outcome.skipped else "planned"
+            progress(f"{count:,} of {len(areas):,}: {outcome.area.label} {what}")
+
+    outcomes = tuple(by_file[area.file] for area in areas)
+    summary = ranked(outcomes, town.source.crs)
+    write_summary(summary, *written)
+    of_input = [note for note in town.source.notes if note.level == "warning" and note.point is None]
+    return Batch(outcomes, summary, written, (*of_input, *notes, *town.unused(areas), *folder.leftovers(summary.file)))
+
+
+def _workers(options: BatchOptions, areas: int, progress: Progress) -> Workers:
+    if options.scheduler:
+        return Cluster(options.scheduler, progress)
+    # Compiled here, the kernels are in the cache for every worker.
+    announce = partial(progress, "Compiling the search. This happens once, and takes up to a minute")
+    return Processes(min(options.workers or all_cores(), areas), all_cores(), partial(warm_up, announce))
+
+
+def _outcomes(areas: Sequence[Area], town: Town, folder: Folder, workers: Workers) -> Iterator[Outcome]:
+    """Yield each area's outcome as soon as it is known. An area is cut only when a worker will soon be free."""
+    running: dict[Future[Any], tuple[Area, str]] = {}
+
+    def collect(timeout_s: float) -> Iterator[Outcome]:
+        for future in wait(running, timeout_s, FIRST_COMPLETED).done:
+            yield _saved(*running.pop(future), future, town, folder)
+
+    for area in areas:
+        while len(running) >= _JOBS_PER_SLOT * workers.slots():
+            yield from collect(_POLL_S)
+        prepared = _prepared(area, town, folder)
+        if isinstance(prepared, Outcome):
+            yield prepared
+        else:
+            job, digest = prepared
+            running[workers.submit(plan_job, job)] = area, digest
+        yield from collect(0)
+    while workers.slots() and running:
+        yield from collect(_POLL_S)
+
+
+def _prepared(area: Area, town: Town, folder: Folder) -> Outcome | tuple[Job, str]:
+    """Return an area's job and its digest, or its outcome if no worker is needed to tell it."""
+    try:
+        job = town.job_for(area)
+        digest = job.digest()
+        earlier = folder.finished(area, digest)
+        return (job, digest) if earlier is None else outcome_of(area, earlier, skipped=True)
+    except Exception as error:  # noqa: BLE001 - one area must not stop the others
+        return Outcome(area, cause=cause_of(error))
+
+
+def _saved(area: Area, digest: str, future: Future[StudyData | str], town: Town, folder: Folder) -> Outcome:
+    try:
+        study = future.result()
+        if isinstance(study, str):
+            return Outcome(area, cause=study)
+        folder.save(area, digest, study, town.fingerprints)
+        return outcome_of(area, study)
+    except Exception as error:  # noqa: BLE001 - one area must not stop the others
+        return Outcome(area, cause=cause_of(error))
