@@ -1,0 +1,116 @@
+// Show any plan in place of the chosen one. Every figure comes ready made, and text is only ever set as text.
+
+const SVG = "http://www.w3.org/2000/svg";
+const data = JSON.parse(byId("data").textContent);
+const homes = new Map([...byId("homes").children].map((shape, home) => [shape, home]));
+const picker = new PlanPicker(data, show);
+/** The number of each stop of the plan that is shown, by its candidate. */
+let stopNumbers = new Map();
+
+/** A home's walk in the plan that is shown; null if it reaches no stop. */
+function walkOf(home) {
+  const row = data.nearest[home];
+  for (let i = 0; i < row.length; i += 3) {
+    if (stopNumbers.has(row[i])) return { candidate: row[i], metres: row[i + 1], walkClass: row[i + 2] };
+  }
+  return null;
+}
+
+function svgElement(name, attributes, ...children) {
+  const element = document.createElementNS(SVG, name);
+  for (const [key, value] of Object.entries(attributes)) element.setAttribute(key, value);
+  element.append(...children);
+  return element;
+}
+
+function mark(symbol, [x, y], label = "", degrees = 0) {
+  const shape = svgElement("use", { href: `#${symbol}`, transform: `rotate(${degrees})` });
+  return svgElement("svg", { class: `mark ${symbol}`, x: `${x}%`, y: `${y}%` }, shape, svgElement("text", {}, label));
+}
+
+function drawMap(id) {
+  const plan = data.plans[id];
+  for (const [shape, home] of homes) {
+    const walk = walkOf(home);
+    shape.setAttribute("class", walk ? `w${walk.walkClass}` : "unserved");
+  }
+  const route = plan.route.map((stretch) => data.stretches[stretch]).join("");
+  for (const path of document.querySelectorAll("#map .route path")) path.setAttribute("d", route);
+  byId("plan-marks").replaceChildren(
+    ...plan.arrows.map((arrow) => mark("arrow", arrow, "", arrow[2])),
+    ...plan.turns.map((at) => mark("u-turn", at)),
+    ...plan.stops.map(([candidate], i) => mark("stop", data.candidates[candidate].at, i + 1)),
+  );
+  byId("platforms").toggleAttribute("hidden", id !== data.chosen);
+}
+
+function drawHistogram({ bars }) {
+  const list = document.querySelector("#histogram ol");
+  list.style.setProperty("--most", Math.max(1, ...bars));
+  bars.forEach((count, i) => {
+    list.children[i].style.setProperty("--count", count);
+    list.children[i].querySelector("b").textContent = count || "";
+  });
+}
+
+function writeFigures(plan) {
+  byId("plan-title").textContent = plan.title;
+  byId("plan-headline").textContent = plan.headline;
+  byId("plan-meets").textContent = `${plan.meets ? "Meets" : "Misses"} the standard`;
+  byId("plan-meets").className = plan.meets ? "pass" : "fail";
+  document.querySelectorAll("#figures dd").forEach((figure, i) => (figure.textContent = plan.figures[i]));
+  const body = document.querySelector("#stops tbody");
+  body.replaceChildren();
+  plan.stops.forEach(([candidate, ...figures], i) => {
+    const row = body.insertRow();
+    for (const textContent of [i + 1, data.candidates[candidate].name]) {
+      Object.assign(row.insertCell(), { textContent, className: "words" });
+    }
+    for (const figure of figures) row.insertCell().textContent = figure;
+  });
+}
+
+function show(id) {
+  const plan = data.plans[id];
+  stopNumbers = new Map(plan.stops.map(([candidate], i) => [candidate, i + 1]));
+  forgetHome();
+  drawMap(id);
+  drawHistogram(plan);
+  writeFigures(plan);
+  picker.mark(id);
+  byId("back").disabled = id === data.chosen;
+}
+
+function forgetHome() {
+  byId("tip").hidden = true;
+  for (const name of ["pointed", "serving"]) byId("map").querySelector(`.${name}`)?.classList.remove(name);
+}
+
+function describeHome(event) {
+  forgetHome();
+  const home = homes.get(event.target);
+  if (home === undefined) return;
+  const walk = walkOf(home);
+  const number = walk && stopNumbers.get(walk.candidate);
+  const dwellings = `${data.dwellings[home]} dwelling${data.dwellings[home] === "1" ? "" : "s"}`;
+  const way = walk
+    ? `${walk.metres.toLocaleString("en")} m to stop ${number}, ${data.candidates[walk.candidate].name}`
+    : "Reaches no stop";
+  event.target.classList.add("pointed");
+  if (walk) document.querySelectorAll("#plan-marks .stop")[number - 1].classList.add("serving");
+  showTip(byId("tip"), `${way}\nHome ${data.homeIds[home]}: ${dwellings}`, event);
+}
+
+new MapView(byId("map"), data.widthM);
+for (const type of ["pointermove", "click"]) byId("map").addEventListener(type, describeHome);
+for (const type of ["pointerleave", "wheel", "keydown"]) byId("map").addEventListener(type, forgetHome, { passive: true });
+for (const button of document.querySelectorAll("[data-show]")) {
+  button.disabled = false;
+  button.addEventListener("click", () => {
+    show(Number(button.dataset.show));
+    byId("chart").focus({ preventScroll: true });
+    if (button !== byId("back")) byId("explorer").scrollIntoView();
+  });
+}
+show(data.chosen);
+document.body.classList.add("live");

@@ -1,0 +1,71 @@
+"""The chart of the fronts. Places on it are in percent, so that its text keeps its size on any screen."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import cycle
+from typing import Any
+
+import pandas as pd
+from matplotlib.ticker import MaxNLocator
+
+from stopsfirst.study.measures import meets
+from stopsfirst.study.recommend import eligible
+from stopsfirst.study.record import StudyData
+from stopsfirst.write.scheme import COUNTS
+
+_PADDING = 0.05
+_CROWDED = 30
+"""With more plans than this, the chart also comes as a close-up of those worth weighing."""
+
+
+@dataclass(frozen=True)
+class _Axis:
+    low: float
+    high: float
+
+    @classmethod
+    def around(cls, values: pd.Series) -> _Axis:
+        padding = _PADDING * max(values.max() - values.min(), 0.02 * values.max(), 1e-3)
+        return cls(values.min() - padding, values.max() + padding)
+
+    def percent(self, value: Any) -> Any:
+        return round((value - self.low) / (self.high - self.low) * 100, 2)
+
+    def ticks(self) -> list[tuple[float, str]]:
+        values = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
+        return [(self.percent(value), f"{round(value, 6):,g}") for value in values if self.low <= value <= self.high]
+
+
+def count_colours(study: StudyData) -> dict[int, str]:
+    """Give each count of stops its colour, those with a front first."""
+    plans = study.layers["plans"]
+    counts = dict.fromkeys([*sorted(plans.n_stops[plans.kind == "front"]), *plans.n_stops])
+    return dict(zip(counts, cycle(COUNTS)))
+
+
+def charts(study: StudyData) -> dict[str, dict[str, Any]]:
+    """Return the chart at each of its extents, by label."""
+    plans, standard = study.layers["plans"], study.number("standard")
+    plans = plans.assign(km=plans.cost_m / 1000, meets=meets(plans.coverage, standard))
+    extents = {"All plans": plans}
+    if len(plans) > _CROWDED:
+        notable = plans.chosen | plans.best_access | plans.kind.isin(["given", "along"])
+        extents["Close-up"] = plans[notable | plans.index.isin(eligible(plans, standard).index)]
+    return {label: _chart(plans, framed, count_colours(study)) for label, framed in extents.items()}
+
+
+def _chart(plans: pd.DataFrame, framed: pd.DataFrame, colours: dict[int, str]) -> dict[str, Any]:
+    across, up = _Axis.around(framed.km), _Axis.around(framed.utility)
+    placed = pd.DataFrame(plans).assign(
+        x=across.percent(plans.km), y=(100 - up.percent(plans.utility)).round(2), colour=plans.n_stops.map(colours)
+    )
+    return {
+        "across": across.ticks(),
+        "up": [(round(100 - at, 2), label) for at, label in up.ticks()],
+        "lines": [
+            (colour, " ".join(f"{x},{y}" for x, y in zip(front.x, front.y, strict=True)))
+            for (_, colour), front in placed[placed.kind == "front"].groupby(["n_stops", "colour"])
+        ],
+        "points": list(placed[placed.x.between(0, 100) & placed.y.between(0, 100)].itertuples()),
+    }
