@@ -75,6 +75,13 @@ def test_a_ban_may_mix_points_lines_and_areas(site, tmp_path):
     assert found.geom_type.tolist() == ["Point", "LineString", "Polygon"]
 
 
+def test_a_closed_line_in_a_drawing_bans_its_area(site, tmp_path):
+    document = pytest.importorskip("ezdxf").new()
+    document.modelspace().add_lwpolyline(placed([box(0, 0, 10, 20)]).exterior[0].coords)
+    document.saveas(tmp_path / "no.dxf")
+    assert features(site, tmp_path / "no.dxf", "--ban").area.tolist() == pytest.approx([200], rel=1e-3)
+
+
 def test_swapped_points_are_never_turned_in_silence(site):
     swapped = [(point.y, point.x) for point in stops("EPSG:4326").geometry]
     assert "first" in refusal(features, site, swapped)

@@ -34,9 +34,16 @@ def test_dwellings_may_be_text(typed):
     assert_is_the_plan(read_frames(parcels=lots(dwellings=typed)))
 
 
-@pytest.mark.parametrize("name", ["DWELLINGS", "Dwelling_Count", "No. of dwellings", "RES_UNITS"])
+@pytest.mark.parametrize(
+    "name", ["DWELLINGS", "Dwelling_Count", "No. of dwellings", "RES_UNITS", "num_dwelli", "DWELL_CNT", "n_homes"]
+)
 def test_dwellings_are_found_by_name(name):
     assert_is_the_plan(read_frames(parcels=lots().rename(columns={"dwellings": name})))
+
+
+@pytest.mark.parametrize("name", ["unit", "dwelling_id", "dwelling_type", "dwellings_per_ha"])
+def test_a_number_that_is_no_count_is_not_dwellings(name):
+    assert_is_the_plan(read_frames(parcels=lots().rename(columns={"dwellings": name})), dwellings=[1] * 6)
 
 
 def test_a_field_of_units_that_holds_no_counts_is_not_dwellings():

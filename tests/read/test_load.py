@@ -69,7 +69,12 @@ def test_a_source_pickles(estate):
 
 @pytest.mark.parametrize(
     ("parcels", "streets"),
-    [("TaxParcels_2024", "Road_Centrelines"), ("CADASTRE", "StreetCenterlines"), ("stage 1", "linework")],
+    [
+        ("TaxParcels_2024", "Road_Centrelines"),
+        ("CADASTRE", "StreetCenterlines"),
+        ("stage 1", "linework"),
+        ("Mill Road lots", "River Park roads"),
+    ],
 )
 def test_layers_are_told_by_part_of_a_name_or_by_geometry(tmp_path, parcels, streets):
     others = {"parks": placed([box(0, 0, 9, 9)]), "road_edges": placed([LineString([(0, 4), (9, 4)])])}
@@ -81,6 +86,11 @@ def test_two_equally_good_layers_are_both_listed(tmp_path):
     message = refusal(read, path)
     assert all(part in message for part in ("parcels (6 polygons)", "lots (2 polygons)", "--parcels-layer"))
     assert_is_the_plan(read(path, parcels_layer="PARCELS"))
+
+
+def test_points_called_homes_rival_parcels(tmp_path):
+    path = package(tmp_path / "a.gpkg", parcels=lots(), homes=entry(), roads=roads())
+    assert "homes (1 point)" in refusal(read, path)
 
 
 def test_several_layers_can_be_named(tmp_path):

@@ -72,6 +72,15 @@ def test_a_direction_field_of_other_values_is_reported():
     assert "trafdir" in noted(site, "field_unused")[0].message
 
 
+def test_one_way_for_bicycles_is_not_one_way():
+    assert ways(read_roads(ONE_WAY_ST=[0, 1, 0, 0], oneway_bicycle=[1] * 4))[:2] == ["both", "forward"]
+
+
+def test_roads_that_are_all_proposed_point_to_the_option():
+    assert "--proposed" in refusal(read_roads, highway=["proposed"] * 4)
+    assert read_roads({"proposed": True}, highway=["proposed"] * 4).bus.tolist() == ["both"] * 4
+
+
 def test_any_field_can_be_named_as_one_way():
     assert ways(read_roads({"oneway": "sens"}, SENS=[0, 1, 0, 0])) == ["both", "forward", "both", "both"]
 

@@ -6,6 +6,7 @@ from tests.read.plans import (
     EAST,
     NORTH,
     assert_is_the_plan,
+    entry,
     from_corner,
     lots,
     noted,
@@ -128,6 +129,13 @@ def test_a_swapped_layer_is_turned_to_meet_a_projected_one():
 def test_two_layers_in_degrees_that_disagree_on_order_are_refused():
     message = refusal(read, parcels=turned(in_wales(lots()).to_crs(4326)), roads=in_wales(roads()).to_crs(4326))
     assert "swapped" in message
+
+
+def test_a_swapped_entry_layer_is_turned_with_a_warning(tmp_path):
+    swapped = turned(in_wales(entry()).to_crs(4326))
+    site = read(package(tmp_path / "a.gpkg", lots=in_wales(lots()), roads=in_wales(roads()), entry=swapped))
+    assert from_corner(site, site.entry)[0] == pytest.approx([0, -50], abs=0.1)
+    assert "layer entry" in noted(site, "crs_assumed")[0].message
 
 
 def test_lots_far_from_every_road_suspect_the_crs():

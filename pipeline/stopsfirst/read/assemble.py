@@ -81,7 +81,7 @@ def _chosen(parts: Mapping[str, Part], options: SiteOptions, notes: list[Note]) 
             layers[name], why = roles.choose(part, role, getattr(options, f"{name}_layer"))
             notes.append(why)
             if not layers[name].kinds:
-                raise InputError(f"There are no {what}: {layers[name].label} is empty. Give them with --{name}.")
+                raise InputError(f"There are no {what}: {layers[name].label} has no geometry. Give them with --{name}.")
     if len(layers) == 2 and (layer := layers["parcels"]) is layers["roads"]:
         raise InputError(
             f"{layer.label} cannot be both the lots and the road centrelines: it has only "

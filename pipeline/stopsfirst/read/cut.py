@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
+from typing import Any
 
 import geopandas as gpd
 import numpy as np
@@ -38,7 +38,7 @@ _FARTHEST_M = 50_000.0
 _BEYOND_HOMES_M = 2_000.0
 _MANY_ROADS = 1_000
 
-_Move = Callable[[Shapes], Shapes]
+_Move = Callable[[Any], Any]
 
 
 def cut_site(source: Source, options: SiteOptions) -> SiteData:
@@ -47,8 +47,9 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     notes: list[Note] = []
     area = source.area if options.area is None else read_area(options.area, extent, notes, options.encoding)
     homes = _homes_in(source.homes, area, extent)
-    ground = _ground(source, homes)
-    to_ground: _Move = partial(ground.to_metres, crs=source.crs)
+    own = _ground(source, homes)
+    to_ground: _Move = own.to_metres
+    ground = replace(own, crs=utm_zone(*own.centre)) if source.from_osm else own
     homes = with_shapes(homes, to_ground(shapes_of(homes)))
     settled = _settled_part(homes)
     outline = settled if area is None else to_ground(area)
@@ -60,7 +61,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     # An area may be drawn round half a county, where only the roads near its homes can matter.
     inhabited = outline.buffer(0).intersection(settled.buffer(_BEYOND_HOMES_M))
     reach = _hull([settled, inhabited, entry]).buffer(MARGIN_M)
-    window = ground.from_metres(shapely.segmentize(reach, 200), source.crs)
+    window = own.from_metres(shapely.segmentize(reach, 200))
     roads = _roads_in(source.roads, window)
     limit = None if area is None else outline
     if limit is None and len(source.roads) - len(roads) > _MANY_ROADS:
@@ -69,6 +70,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         notes.append(Note("info", "area_assumed", message))
     roads = source.roads if limit is None else roads
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
+    roads = roads[np.isfinite(roads.length)].reset_index(drop=True)
     _refuse_outlines(roads)
     homes, lots = clean_homes(homes, roads, source.from_osm, notes)
     candidates = _candidates(options, ground, notes)
@@ -135,8 +137,7 @@ def _ground(source: Source, homes: gpd.GeoDataFrame) -> Ground:
     if source.crs is None:
         return Ground(None, unit_m=source.unit_m)
     x, y = np.quantile(centres(shapes_of(homes)), 0.5, axis=0, method="lower")
-    ground = Ground.around(source.crs, x, y)
-    return replace(ground, crs=utm_zone(*ground.centre)) if source.from_osm else ground
+    return Ground.around(source.crs, x, y)
 
 
 def _settled_part(homes: gpd.GeoDataFrame) -> Geometry:
@@ -173,6 +174,11 @@ def _moved_in(frame: gpd.GeoDataFrame, window: Geometry, move: _Move) -> gpd.Geo
 
 
 def _roads_in(roads: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
+    if roads.empty:
+        raise InputError(
+            "No roads were read near the homes. If they are tagged as proposed, add --proposed. Otherwise "
+            "check that the lots and the roads are in the coordinate systems (CRS) that they declare."
+        )
     roads = _within(roads, window)
     if roads.empty:
         raise InputError(
@@ -218,7 +224,7 @@ def _notes_in(notes: Sequence[Note], area: Geometry | None, move: _Move) -> list
     rows = np.arange(len(notes))
     if area is not None:
         rows = rows[shapely.is_missing(points) | shapely.intersects(area, points)]
-    return [replace(notes[row], point=point) for row, point in zip(rows, move(points[rows]), strict=True)]
+    return [replace(notes[row], point=point) for row, point in zip(rows.tolist(), move(points[rows]), strict=True)]
 
 
 def _resolved(options: SiteOptions, ground: Ground, entry: Point | None) -> dict[str, str]:

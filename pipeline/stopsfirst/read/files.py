@@ -136,7 +136,7 @@ def _layers(path: Path, label: str, encoding: str | None, scratch: Path) -> list
         case "dxf":
             from stopsfirst.read.formats.dxf import read_dxf
 
-            return _with_prj(read_dxf(path, label, encoding), path)
+            return _with_prj(read_dxf(path, label, encoding, scratch), path)
         case "landxml":
             from stopsfirst.read.formats.landxml import read_landxml
 

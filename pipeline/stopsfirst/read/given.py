@@ -82,6 +82,9 @@ def read_given(
         )
     grid = _grid(layer, flag, site, notes)
     shapes = grid.move(shapes_of(frame), site.grid if site else Grid.lon_lat())
+    if layer.drawn and flag == "--ban":
+        # CAD has no areas but closed lines.
+        shapes = np.where(shapely.is_ring(shapes), shapely.build_area(shapes), shapes)
     return gpd.GeoDataFrame({"name": names_of(frame)}, geometry=mended(shapes))
 
 

@@ -19,6 +19,7 @@ from stopsfirst.read.values import (
     fields_named,
     fields_of,
     first_field,
+    key,
     listed,
     numbers,
     only_field,
@@ -29,13 +30,12 @@ from stopsfirst.read.values import (
 from stopsfirst.read.where import matching, values_seen
 from stopsfirst.settings.site import SiteOptions
 
-_DWELLINGS = (
-    "dwellings dwelling numdwellings nodwellings noofdwellings numberofdwellings ndwellings dwellingcount "
-    "dwellingunits totaldwellings dwell dwells dwellunits numdwell dwellingsno"
-)
-_MAYBE_DWELLINGS = (
-    "units resunits unitsres numunits nounits noofunits numberofunits unitcount totalunits livunits "
-    "livingunits housingunits residentialunits du dus households homes flats apartments buildingflats"
+_DWELLINGS = "dwellings dwellingcount numdwellings numberofdwellings noofdwellings"
+_MAYBE_DWELLINGS = re.compile(
+    # A Shapefile cuts a name off at ten letters.
+    r"(n|no|nr|nb|num|number|tot|total|est|proposed|res|residential|liv|living|housing|building)*(of)?"
+    r"(dwel(l|li|lin|ling|lings|ls)?|units|unit(?=c)|homes|households|flats|apartments|dus?)"
+    r"(c|co|cou|count|cnt|u|un|units|res|tot|total)?"
 )
 _ID_FIELDS = (
     "sourceid lotid parcelid homeid plotid propertyid id lotno lotnumber lotnum lot plotno plotnumber plot "
@@ -121,10 +121,7 @@ def _dwellings_field(frame: pd.DataFrame, label: str, options: SiteOptions, note
         found: str | None = asked_field(frame, options.dwellings, "--dwellings", label)
         why = "as --dwellings says"
     else:
-        lesser = fields_named(frame, _MAYBE_DWELLINGS) + [
-            name for name in fields_of(frame) if "dwellings" in words(name) and not _is_rate(name)
-        ]
-        counts = [name for name in dict.fromkeys(lesser) if numbers(frame[name]).gt(0).any()]
+        counts = [name for name in fields_of(frame) if _may_count(name) and numbers(frame[name]).gt(0).any()]
         guesses = fields_named(frame, _DWELLINGS) or counts
         found, why = only_field(frame, guesses, "the dwellings", "--dwellings", label), "because of its name"
     if found:
@@ -134,8 +131,9 @@ def _dwellings_field(frame: pd.DataFrame, label: str, options: SiteOptions, note
     return found
 
 
-def _is_rate(name: str) -> bool:
-    return bool({"per", "ha", "acre", "density"}.intersection(words(name)))
+def _may_count(name: str) -> bool:
+    is_rate = not {"per", "ha", "acre", "density"}.isdisjoint(words(name))
+    return bool(_MAYBE_DWELLINGS.fullmatch(key(name))) or ("dwellings" in words(name) and not is_rate)
 
 
 def _dwellings(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:

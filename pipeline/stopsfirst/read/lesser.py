@@ -47,10 +47,11 @@ class LesserLayers:
         return frames
 
     def _found(self, role: Role, sheet: Sheet) -> Iterator[tuple[Layer, Grid]]:
-        layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, self.taken)}
+        taken = () if role is OBSTACLES["building"] else self.taken
+        layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, taken)}
         for label, layer in layers.items():
             self.notes.append(Note("info", "layer", f"{label} is read as the {role.what}, because of its name."))
-            yield layer, grid_beside(layer, sheet.drawn)
+            yield layer, grid_beside(layer, sheet.drawn, self.notes)
 
     def _features(self, role: Role, sheet: Sheet) -> gpd.GeoDataFrame:
         frames = [no_features().set_crs(sheet.grid.crs)]

@@ -41,27 +41,32 @@ def load_source(path: str | PathLike[str] | None, options: SiteOptions, progress
     given = {"input": path, "parcels": options.parcels, "roads": options.roads}
     given = {name: value for name, value in given.items() if value is not None}
     if not given:
-        return _recorded(_only_osm(_download(options, progress), options), given, options)
+        source = _with_osm_options(_download(options, progress), options, homes=True, roads=True)
+        return _recorded(source, given, options)
     if options.place:
         raise InputError("--place downloads a site, so it cannot be used with files. Use --area to cut one.")
-    homes_from, roads_from = given.get("parcels", path), given.get("roads", path)
-    for missing, option, what in ((homes_from, "--parcels", "homes"), (roads_from, "--roads", "roads")):
-        if missing is None:
+    homes, roads = given.get("parcels", path), given.get("roads", path)
+    for holder, option, what in ((homes, "--parcels", "homes"), (roads, "--roads", "roads")):
+        if holder is None:
             raise InputError(f"Nothing holds the {what}. Give them with {option}, or give an INPUT with both.")
-    for value in filter(is_path, given.values()):
-        progress(f"Reading {local_path(value).name}")
-    if _is_osm(homes_from) and _is_osm(roads_from) and local_path(homes_from) == local_path(roads_from):
-        return _recorded(_only_osm(_read_osm(homes_from, options, None), options), given, options)
+    progress("Reading " + (", ".join(local_path(file).name for file in given.values() if is_path(file)) or "frames"))
+    if _is_osm(homes) and _is_osm(roads) and local_path(homes) == local_path(roads):
+        source = _read_osm(homes, options, None)
+    else:
+        source = _read_layers(given, options)
+    return _recorded(_with_osm_options(source, options, _is_osm(homes), _is_osm(roads)), given, options)
+
+
+def _read_layers(given: dict[str, Any], options: SiteOptions) -> Source:
     with ExitStack() as stack:
-        parts: dict[str, Part] = {
-            name: partial(_read_osm, value, options)
-            if _is_osm(value)
-            else stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding))
-            for name, value in given.items()
-        }
+        parts: dict[str, Part] = {}
+        for name, value in given.items():
+            if _is_osm(value):
+                parts[name] = partial(_read_osm, value, options)
+            else:
+                parts[name] = stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding))
         datasets = [part for part in parts.values() if isinstance(part, Dataset)]
-        source = assemble({name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options)
-    return _recorded(_selected(source, options) if source.from_osm else source, given, options)
+        return assemble({name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options)
 
 
 def load_graph(graph: Any, options: SiteOptions) -> Source:
@@ -140,19 +145,16 @@ def _download(options: SiteOptions, progress: Progress) -> Source:
     )
 
 
-def _only_osm(source: Source, options: SiteOptions) -> Source:
-    """Say which options OpenStreetMap has no use for, and apply `--where`."""
-    names = ("parcels_layer", "roads_layer", "dwellings", "id", "oneway", "crs", "units")
-    unused = [flag(name) for name in names if getattr(options, name) is not None]
-    message = f"OpenStreetMap is read by its own tags and coordinates, without {' or '.join(unused)}."
-    notes = (Note("warning", "option_unused", message),) if unused else ()
-    return _selected(replace(source, notes=source.notes + notes), options)
-
-
-def _selected(source: Source, options: SiteOptions) -> Source:
-    if not options.where:
-        return source
-    return replace(source, homes=selected(source.homes, options.where, "OpenStreetMap").reset_index(drop=True))
+def _with_osm_options(source: Source, options: SiteOptions, homes: bool, roads: bool) -> Source:
+    """Apply `--where` to homes from OpenStreetMap, and say which options it has no use for."""
+    names = ["parcels_layer", "dwellings", "id"] * homes + ["roads_layer", "oneway"] * roads
+    names += ["crs", "units"] * (homes and roads)
+    if unused := [flag(name) for name in names if getattr(options, name) is not None]:
+        message = f"OpenStreetMap is read by its own tags and coordinates, without {' or '.join(unused)}."
+        source = replace(source, notes=(*source.notes, Note("warning", "option_unused", message)))
+    if homes and options.where:
+        source = replace(source, homes=selected(source.homes, options.where, "OpenStreetMap").reset_index(drop=True))
+    return source
 
 
 def _recorded(source: Source, given: dict[str, Any], options: SiteOptions) -> Source:

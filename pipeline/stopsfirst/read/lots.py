@@ -35,7 +35,8 @@ def clean_homes(
         _flag_large(lots, notes)
     shapes = shapes_of(lots)
     points = gpd.GeoDataFrame(lots[["source_id", "dwellings"]].reset_index(drop=True), geometry=inner_points(shapes))
-    return points, gpd.GeoSeries(np.where(shapely.get_dimensions(shapes) == POLYGON, shapes, None))
+    shapes[shapely.get_dimensions(shapes) != POLYGON] = None
+    return points, gpd.GeoSeries(shapes)
 
 
 def _valid(homes: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:

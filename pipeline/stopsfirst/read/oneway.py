@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
+
 import pandas as pd
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.values import asked_field, codes, fields_named, key, listed, only_field, texts
+from stopsfirst.read.values import asked_field, codes, fields_named, fields_of, key, listed, only_field, texts
 
 _SPELLINGS = {
     "both": "no n false f 0 b both bothways bothdirections double twoway 2way tw two bidirectional bi bd",
@@ -19,7 +21,7 @@ _SPELLINGS = {
 }
 _MEANINGS = {word: meaning for meaning, spelt in _SPELLINGS.items() for word in spelt.split()}
 _MEANINGS |= {"": "", "alternating": "both"}
-_NAMES = "oneway isoneway onewaydir onewaycode onewayind onewayflag"
+_LONGER_NAME = re.compile(r"(is)?oneway(?!bus|psv|bi|cyc|cond|foot)")
 _LESSER_NAMES = (
     "direction dir directionality traveldir traveldirection dirtravel diroftravel directionoftravel trafdir "
     "trafficdir trafficdirection trafficflow flow flowdir"
@@ -36,7 +38,8 @@ def read_oneway(frame: pd.DataFrame, asked: str | None, label: str, notes: list[
     else:
         # A field called Direction is as often the N or SW of a street's name.
         lesser = [name for name in fields_named(frame, _LESSER_NAMES) if _reads_as_oneway(frame[name])]
-        guesses = fields_named(frame, _NAMES) or lesser
+        longer = [name for name in fields_of(frame) if _LONGER_NAME.match(key(name))]
+        guesses = fields_named(frame, "oneway") or longer or lesser
         found = only_field(frame, guesses, "the one-way streets", "--oneway", label)
     if found is None:
         notes.append(Note("info", "field", "No field marks one-way streets. --oneway names one."))

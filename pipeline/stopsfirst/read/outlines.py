@@ -44,22 +44,23 @@ def lots_from_lines(
     lots = lots[shapely.area(mended(shapes_of(lots))) > (_SMALLEST_LOT_M2 / unit_m**2 if layer.drawn else 0)]
     if lots.empty:
         raise InputError(
-            f"{layer.label} holds lines that enclose no lots. Close the outlines, "
+            f"{layer.label} holds lines that enclose no lots. Close the outlines, check --units, "
             "or name the layers that hold the lots with --parcels-layer."
         )
-    return _captioned(lots, layer.captions)
+    return _captioned(lots, layer.captions, notes)
 
 
 def _with_enclosed(
     lots: gpd.GeoDataFrame, loose: Shapes, unit_m: float, snap_m: float, notes: list[Note]
 ) -> gpd.GeoDataFrame:
     """Add the areas that loose lines enclose, alone or by dividing an outline such as a block's."""
-    outlines = mended(shapes_of(lots))
-    edges = np.concatenate([loose, single_parts(shapely.boundary(outlines))[0]])
     grid = 0.001 / unit_m
-    bridges = _bridges(loose, edges, snap_m / unit_m, grid)
-    wide = bridges[shapely.length(bridges) * unit_m > 0.05]
-    notes += located("info", "lot_closed", wide, ["A gap in a lot's outline is closed."] * len(wide))
+    reach = max(snap_m / unit_m, grid)
+    outlines = mended(shapes_of(lots))
+    met = np.unique(shapely.STRtree(loose).query(shapely.boundary(outlines), "dwithin", distance=reach)[0])
+    edges = np.concatenate([loose, single_parts(shapely.boundary(outlines[met]))[0]])
+    bridges, gaps = _bridges(loose, edges, reach, grid)
+    notes += located("info", "lot_closed", gaps, ["A gap in a lot's outline is closed."] * len(gaps))
     noded = shapely.get_parts(shapely.union_all(np.concatenate([edges, bridges]), grid_size=grid))
     faces, cuts, dangles, _ = (shapely.get_parts(found) for found in shapely.polygonize_full(noded))
     faces = faces[~shapely.is_empty(shapely.buffer(faces, -_NARROWEST_LOT_M / 2 / unit_m))]
@@ -68,30 +69,30 @@ def _with_enclosed(
     message = "This line among the lots encloses nothing. If it is a lot's edge, close the gap at its end."
     notes += located("warning", "lot_open", stray, [message] * len(stray))
     # An outline that no loose line divides is its own face, and keeps its fields.
-    face, outline = shapely.STRtree(outlines).query(shapely.point_on_surface(faces), "within")
-    same = shapely.area(faces[face]) > 0.95 * shapely.area(outlines[outline])
-    divided = np.setdiff1d(outline, outline[same])
+    face, outline = shapely.STRtree(outlines[met]).query(shapely.point_on_surface(faces), "within")
+    same = shapely.area(faces[face]) > 0.95 * shapely.area(outlines[met[outline]])
+    divided = met[np.setdiff1d(outline, outline[same])]
     new = gpd.GeoDataFrame(geometry=np.delete(faces, face[same]), crs=lots.crs)
     every = pd.concat([lots.iloc[np.setdiff1d(np.arange(len(lots)), divided)], new], ignore_index=True)
     return every.set_axis(every.index + 1)
 
 
-def _bridges(loose: Shapes, edges: Shapes, reach: float, grid: float) -> Shapes:
-    """Return short lines from the ends of loose lines to, and just across, the edges that they miss."""
+def _bridges(loose: Shapes, edges: Shapes, reach: float, grid: float) -> tuple[Shapes, Shapes]:
+    """Return lines from loose lines' ends to just across the edges that they miss, and the free ends."""
     ends = np.concatenate([shapely.get_point(loose, 0), shapely.get_point(loose, -1)])
-    end, edge = shapely.STRtree(edges).query(ends, "dwithin", distance=max(reach, grid))
-    other = edge != end % len(loose)
-    start, stop = np.concatenate([ends[end[other]], ends[: len(loose)]]), edges[edge[other]]
-    # The last targets are each line's own other end, for an outline that was not quite closed.
-    lines = shapely.shortest_line(start, np.concatenate([stop, ends[len(loose) :]]))
-    lengths = shapely.length(lines)
-    xy = shapely.get_coordinates(lines[(lengths > 0) & (lengths <= max(reach, grid))]).reshape(-1, 2, 2)
-    step = xy[:, 1] - xy[:, 0]
-    xy[:, 1] += 3 * grid * step / np.hypot(*step.T)[:, None]
-    return np.asarray(shapely.linestrings(xy), dtype=object)
+    end, edge = shapely.STRtree(edges).query(ends, "dwithin", distance=reach)
+    # A line's own other end counts too, for an outline that was not quite closed.
+    targets = np.where(edge == end % len(loose), np.roll(ends, len(loose))[end], edges[edge])
+    lines = shapely.shortest_line(ends[end], targets)
+    gap = shapely.length(lines)
+    missed = (gap > 0) & (gap <= reach)
+    xy = shapely.get_coordinates(lines[missed]).reshape(-1, 2, 2)
+    xy[:, 1] += 3 * grid * (xy[:, 1] - xy[:, 0]) / gap[missed, None]
+    free = np.setdiff1d(end[missed], end[gap < 50 * grid])
+    return np.asarray(shapely.linestrings(xy), dtype=object), ends[free]
 
 
-def _captioned(lots: gpd.GeoDataFrame, captions: gpd.GeoDataFrame | None) -> gpd.GeoDataFrame:
+def _captioned(lots: gpd.GeoDataFrame, captions: gpd.GeoDataFrame | None, notes: list[Note]) -> gpd.GeoDataFrame:
     """Give each lot the lot number that is written inside it, where there is just one."""
     if captions is None or captions.empty:
         return lots
@@ -100,6 +101,9 @@ def _captioned(lots: gpd.GeoDataFrame, captions: gpd.GeoDataFrame | None) -> gpd
     alone = np.bincount(lot, minlength=len(lots))[lot] == 1
     if alone.sum() < len(lots) / 2:
         return lots
+    blank = np.delete(shapes_of(lots), lot)
+    message = "This area has no lot number, so it may be open space. It counts as a home."
+    notes += located("warning", "lot_unnumbered", blank, [message] * len(blank))
     names = np.full(len(lots), "", dtype=object)
     names[lot[alone]] = numbers["name"].to_numpy()[number[alone]]
     return lots.assign(lot=names) if "lot" not in lots else lots

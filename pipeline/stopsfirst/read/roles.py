@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import pandas as pd
@@ -28,17 +29,16 @@ class Role:
     flag: str = ""
 
     def fit(self, name: str) -> int:
-        """Return how well a layer's name suits the role; 0 for not at all."""
-        parts = [_singular(word) for word in words(name.removeprefix("main."))]
-        parts = [word for word in parts if not word.isdigit()]
-        whole = _singular("".join(parts))
+        """Return how well a layer's name suits the role: from 4 if it is one of `names`, down to 0."""
+        parts = [_singular(word) for word in words(name.removeprefix("main.")) if not word.isdigit()]
         terms = {*parts, *(a + b for a, b in pairwise(parts))}
         for score, names in ((4, self.names.split()), (2, self.lesser_names.split())):
-            if whole in names:
+            if _singular("".join(parts)) in names:
                 return score
             if terms.intersection(names) and not terms.intersection((self.not_names + _ANNOTATION).split()):
                 return score - 1
-        return 0
+        # In 'River Park roads' the other words are only the estate's name.
+        return int(len(parts) > 2 and parts[-1] in self.names.split()[:2])
 
     def held_by(self, layer: Layer) -> bool:
         """Tell whether a layer's geometry suits the role."""
@@ -98,6 +98,7 @@ _PLACES = Role("places", (POINT,), "keep candidate address")
 _OTHERS = (PATHS, ENTRIES, TURNAROUNDS, BUS_STOPS, OBSTACLES["water"], OBSTACLES["railway"], _NEITHER)
 
 
+@lru_cache(maxsize=1024)
 def marks_points(name: str) -> bool:
     """Tell whether a drawing's layer is named for places, so that a symbol on it stands for a point."""
     return any(role.fit(name) for role in (ENTRIES, TURNAROUNDS, BUS_STOPS, _PLACES))
@@ -183,16 +184,16 @@ def _guessed(dataset: Dataset, role: Role) -> tuple[Layer, str]:
 
 
 def _by_name(layers: Sequence[Layer], role: Role) -> list[Layer]:
-    def score(layer: Layer) -> tuple[bool, int, bool]:
-        fit = role.fit(layer.name)
-        if role is HOMES:
-            # Lots may be drawn as lines, but a layer of areas or points is the better guess.
-            return fit > 0 and (role.held_by(layer) or layer.drawn), fit, POLYGON in layer.kinds
-        central = bool(set(words(layer.name)).intersection(_CENTRELINE.split()))
-        return fit > 0 and role.held_by(layer), 4 if central and fit == 3 else fit, central and layer.drawn
+    def lots_score(layer: Layer) -> tuple[int, int]:
+        # A drawing's lots are lines and its points are pegs. Elsewhere, lines are the last resort.
+        return bool(layer.kinds - {POINT}) if layer.drawn else role.held_by(layer), role.fit(layer.name)
 
-    scores = {layer: score(layer) for layer in layers if role.fit(layer.name)}
-    best = max(scores.values(), default=None)
-    if role is ROADS and best and not best[0]:
-        return []
-    return [layer for layer in scores if scores[layer] == best]
+    def roads_score(layer: Layer) -> tuple[int, int]:
+        # A drawing's ROAD layer is as likely to hold kerbs, so one that is named for centrelines comes first.
+        fit = role.fit(layer.name)
+        central = fit >= 2 and bool(set(map(_singular, words(layer.name))).intersection(_CENTRELINE.split()))
+        return central and layer.drawn, 4 if central and fit == 3 else fit
+
+    score = lots_score if role is HOMES else roads_score
+    fitting = [layer for layer in layers if role.fit(layer.name) and (role is HOMES or role.held_by(layer))]
+    return [layer for layer in fitting if score(layer) == max(map(score, fitting))]

@@ -61,15 +61,18 @@ def settle(layers: Sequence[Layer], options: SiteOptions, known: Extent | None =
     return [settled[layer][0] for layer in layers], [settled[layer][1] for layer in layers]
 
 
-def grid_beside(layer: Layer, main: Extent) -> Grid:
-    """Return the grid of a lesser layer, such as the entry: its own, else that of the main layers."""
-    found = _as_declared(layer)
+def grid_beside(layer: Layer, main: Extent, notes: list[Note]) -> Grid:
+    """Return the grid of a lesser layer, such as the entry: its own, or one that lands on the site."""
     if main.grid.crs is None:
         return main.grid
-    choices = [found[0], main.grid] if found else [main.grid, Grid.lon_lat()]
-    choices.append(replace(choices[0], swapped=not choices[0].swapped))
+    declared = _as_declared(layer)
+    choices = [declared[0], main.grid] if declared else [main.grid, Grid.lon_lat()]
+    choices += [replace(grid, swapped=not grid.swapped) for grid in choices]
     box = shapely.box(*layer.bounds)
-    return next((grid for grid in choices if main.gap_m(box, grid) < 5 * _SAME_PLACE_M), choices[0])
+    grid = next((grid for grid in choices if main.gap_m(box, grid) < 5 * _SAME_PLACE_M), choices[0])
+    if grid is not choices[0] or grid.swapped:
+        notes.append(crs_note(layer, grid, "which puts it beside the rest of the input", assumed=True))
+    return grid
 
 
 def _as_declared(layer: Layer) -> _Settled | None:
@@ -155,11 +158,13 @@ def _undeclared(layer: Layer, options: SiteOptions, beside: Extent | None, all_:
 
 def _check_size(layer: Layer, unit_m: float) -> None:
     """Refuse a declared unit that gives no estate's size: CAD programs write a default one unasked."""
-    west, south, east, north = layer.bounds
-    across_m = max(east - west, north - south) * unit_m
-    area_m2 = np.nanmedian(shapely.area(shapes_of(layer.frame))) * unit_m**2
+    shapes = shapes_of(layer.frame)
+    # Drawings often have a stray line at their origin, far from the site.
+    low, high = np.quantile(shapely.get_coordinates(shapes), [0.1, 0.9], axis=0, method="nearest")
+    across_m = (high - low).max() * unit_m
+    area_m2 = np.nanmedian(shapely.area(shapes)) * unit_m**2
     tiny_lots = layer.kinds == {POLYGON} and area_m2 < 10
-    if tiny_lots or 0 < across_m < 60 * (unit_m < 0.1) or across_m > 100_000:
+    if tiny_lots or (unit_m < 0.1 and 0 < across_m < 50) or across_m > 100_000:
         raise InputError(
             f"{layer.label} gives its unit as {unit_name(unit_m)}, which would make it {across_m:,.1f} m "
             "across. Give the real drawing unit with --units."

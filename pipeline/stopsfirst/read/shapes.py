@@ -20,6 +20,10 @@ POINT, LINE, POLYGON = 0, 1, 2
 KIND_NAMES = ("point", "line", "polygon")
 
 
+_HIGHEST_M = 9_000.0
+"""Beyond this, a height is a mark for none, such as −9999."""
+
+
 def shapes_of(frame: gpd.GeoDataFrame) -> Shapes:
     """Return a frame's geometry as a plain array."""
     return np.array(frame.geometry.array, dtype=object)
@@ -74,7 +78,7 @@ def with_heights(lines: Shapes, z: NDArray[np.float64]) -> Shapes:
         return lines
     xy, line = shapely.get_coordinates(lines, return_index=True)
     raised = shapely.linestrings(np.column_stack([xy, np.nan_to_num(z)]), indices=line)
-    return np.where(np.bincount(line, ~np.isfinite(z)) == 0, raised, lines)
+    return np.where(np.bincount(line, ~(np.abs(z) < _HIGHEST_M)) == 0, raised, lines)
 
 
 def heights_of(lines: Shapes) -> NDArray[np.float64]:

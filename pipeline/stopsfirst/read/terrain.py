@@ -57,7 +57,7 @@ def _sample(raster: Any, name: str, ground: Ground, xy: NDArray[np.float64]) -> 
         (max(int(cells[inside].min()) - 1, 0), min(int(cells[inside].max()) + 2, size))
         for cells, size in ((row, raster.height), (column, raster.width))
     ]
-    grid = raster.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
+    grid = raster.read(1, window=tuple(window), masked=True).astype(np.float32).filled(np.nan)
     grid = (grid * raster.scales[0] + raster.offsets[0]) * _unit_m(raster, crs)
     grid[(grid < _HEIGHTS_ON_LAND_M[0]) | (grid > _HEIGHTS_ON_LAND_M[1])] = np.nan
     centred = [row[inside] - top - 0.5, column[inside] - left - 0.5]

@@ -5,8 +5,11 @@ import pytest
 
 from tests.read.plans import (
     CENTRES,
+    CRS,
     DWELLINGS,
+    EAST,
     IDS,
+    NORTH,
     STREETS,
     assert_is_the_plan,
     lot_outlines,
@@ -88,6 +91,23 @@ def test_a_lot_line_that_stops_short_is_pointed_out(read_drawing):
     assert noted(site, "lot_open")[0].point.x == pytest.approx(25)
 
 
+def test_a_stray_line_at_the_origin_changes_nothing(read_drawing):
+    document, space = drawing()
+    for entity in space:
+        entity.translate(EAST, NORTH, 0)
+    space.add_line((0, 0), (1, 1), dxfattribs={"layer": "LOTS"})
+    assert_is_the_plan(read_drawing(document), ids=None, dwellings=None)
+    assert read_drawing(document, crs=CRS).ground.crs == CRS
+
+
+def test_an_area_without_a_lot_number_is_pointed_out(read_drawing):
+    document, space = drawing()
+    for name, centre in zip(IDS[1:], CENTRES[1:], strict=True):
+        space.add_text(f"Lot {name}", dxfattribs={"insert": centre})
+    (note,) = noted(read_drawing(document), "lot_unnumbered")
+    assert note.point.within(lot_outlines()[0])
+
+
 def test_a_hatch_or_a_second_outline_is_not_another_lot(read_drawing):
     document, space = drawing()
     corners = lot_outlines()[0].exterior.coords[:-1]
@@ -132,6 +152,13 @@ def test_what_cannot_be_read_on_a_chosen_layer_is_reported(read_drawing):
     document, space = drawing()
     space.add_3dface([(0, 0), (1, 0), (1, 1), (0, 1)], dxfattribs={"layer": "LOTS"})
     assert "1 3DFACE" in noted(read_drawing(document), "entities_unread")[0].message
+
+
+@pytest.mark.parametrize(("ending", "encoding"), [(" \r\n", "utf-8-sig"), ("\r\n", "utf-16")])
+def test_a_drawing_that_a_text_editor_saved(tmp_path, ending, encoding):
+    drawing()[0].saveas(path := tmp_path / "a.dxf")
+    path.write_bytes(path.read_text(encoding="utf-8").replace("\n", ending).encode(encoding))
+    assert_is_the_plan(read(path), ids=None, dwellings=None)
 
 
 def test_half_a_drawing_is_refused(tmp_path):

@@ -47,6 +47,8 @@ def read_text(tmp_path):
         "Homes, by x and y\n\n,,,\n" + table().replace("\n", "\n\n") + ",,,\nExported on Monday\n",
         table() + table().splitlines()[0],
         table(body=[["", "(m)", "(m)", ""], *rows(), ["Total", "", "", "18"]]),
+        table(body=[*rows(), ["Total", "2400600", "4800180", "18"]]),
+        table(",x,y,dwellings,side,end,id", [["0", x, y, n, "North", "East", i] for i, x, y, n in rows()]),
         table("ID,Easting (m),NORTHING (m),Dwellings"),
         table("id,X_COORD,YCOORD,dwellings"),
         table("id,y,x,dwellings"),

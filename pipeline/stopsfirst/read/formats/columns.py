@@ -133,10 +133,10 @@ def _from_wkt(column: pd.Series, label: str) -> tuple[Shapes, CRS | None]:
     stated = {found[1] for value in text if (found := re.match(r"SRID=(\d+);", value, re.I))}
     if len(stated) > 1:
         raise InputError(f"{label} mixes the coordinate systems {listed(sorted(stated))}. Save it in one.")
-    plain = np.array([re.sub(r"(?i)^SRID=\d+;", "", value) for value in text], dtype=object)
+    plain = np.array([re.sub(r"(?i)^SRID=\d+;", "", value).replace("\xa0", " ") for value in text], dtype=object)
     is_hex = np.array([value[:2] in ("00", "01") for value in plain], dtype=bool)
     try:
-        shapes: Shapes = shapely.from_wkt(np.where(is_hex, None, plain), on_invalid="fix")
+        shapes: Shapes = shapely.from_wkt(plain, on_invalid="fix")
         shapes[is_hex] = shapely.from_wkb(plain[is_hex], on_invalid="fix")
     except NotImplementedError as error:
         raise InputError(f"{label} holds curves as WKT. Save it from QGIS as a GeoPackage.") from error
@@ -158,7 +158,9 @@ def _from_pairs(pair: pd.DataFrame, label: str, in_degrees: bool, decimal_comma:
         _refuse(column, doubtful, label, "could be thousands or a fraction")
     # A geocoder writes 0, 0 for an address that it cannot find.
     placed = np.isfinite(xy).all(axis=0) & ~((xy == 0).all(axis=0) & in_degrees)
-    return np.where(placed, shapely.points(np.nan_to_num(xy.T)), None)
+    points: Shapes = shapely.points(np.nan_to_num(xy.T))
+    points[~placed] = None
+    return points
 
 
 def _is_caption(pair: pd.DataFrame) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import logging
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -15,6 +16,7 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import Note, counted
+from stopsfirst.read.formats.text import marked_encoding
 from stopsfirst.read.layer import Layer, layer_label
 from stopsfirst.read.roles import marks_points
 
@@ -29,7 +31,7 @@ _INSUNITS_M = {
     14: 0.1,
     21: 1200 / 3937,
 }
-_CURVES = {"LINE", "LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
+_CURVES = {"LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
 _TEXT = {"TEXT", "MTEXT", "ATTRIB"}
 _ORNAMENT = {
     "ATTDEF",
@@ -48,20 +50,34 @@ _DEEPEST_BLOCK = 16
 _MOST_ENTITIES = 3_000_000
 
 
-def read_dxf(path: Path, label: str, encoding: str | None) -> list[Layer]:
+def read_dxf(path: Path, label: str, encoding: str | None, scratch: Path) -> list[Layer]:
     """Return the layers of a drawing's model space that hold points, lines or hatches."""
     ezdxf = import_extra("ezdxf", "cad", "Reading DXF")
     logger = logging.getLogger("ezdxf")
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        return _layers(_document(ezdxf, path, encoding), label)
+        return _layers(_document(ezdxf, _tidied(path, scratch), encoding), label)
     except InputError:
         raise
     except (ezdxf.DXFError, ArithmeticError, LookupError, StopIteration, TypeError, ValueError) as error:
         raise InputError(f"{label} is damaged, or is not a DXF drawing. In CAD, save it as DXF again.") from error
     finally:
         logger.setLevel(level)
+
+
+def _tidied(path: Path, scratch: Path) -> Path:
+    """Return the file, or a copy without what a text editor may have done to it."""
+    data = tidy = path.read_bytes()
+    if not data.startswith(b"AutoCAD Binary"):
+        if marked := marked_encoding(data):
+            tidy = data.decode(marked).encode()
+        if re.search(rb"SECTION[ \t]", tidy):
+            tidy = b"\n".join(line.rstrip() for line in tidy.splitlines())
+    if tidy is data:
+        return path
+    (scratch / path.name).write_bytes(tidy)
+    return scratch / path.name
 
 
 def _document(ezdxf: Any, path: Path, encoding: str | None) -> Any:
@@ -143,6 +159,8 @@ def _shapes(entity: Any, as_point: bool) -> list[Geometry] | None:
     kind = entity.dxftype()
     if kind == "POINT":
         return [shapely.Point(entity.dxf.location.vec2)]
+    if kind == "LINE":
+        return [shapely.LineString([entity.dxf.start.xyz, entity.dxf.end.xyz])]
     if as_point and kind in ("INSERT", "CIRCLE"):
         return [shapely.Point(entity.ocs().to_wcs(entity.dxf.insert if kind == "INSERT" else entity.dxf.center).vec2)]
     if kind in ("HATCH", "MPOLYGON"):

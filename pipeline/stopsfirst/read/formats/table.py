@@ -24,6 +24,7 @@ Row = tuple[int, Sequence[Any]]
 
 _SEPARATORS = ",;\t| "
 _TITLE_ROWS = 100
+_TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|totaal):?", re.I)
 
 
 def read_csv(path: Path, label: str, encoding: str | None) -> Layer:
@@ -65,13 +66,13 @@ def has_table(rows: Sequence[Row]) -> bool:
 
 
 def _header_at(rows: Sequence[Row]) -> int | None:
-    """Return the position of the fullest row that names coordinates: a title may name them too."""
-    found = [
-        at
-        for at, (_, cells) in enumerate(rows[:_TITLE_ROWS])
-        if position_columns([cell for cell in cells if isinstance(cell, str)])
+    """Return the position of the wordiest row that names coordinates: a title or a value may do so too."""
+    names = [
+        [cell for cell in cells if isinstance(cell, str) and len(cell) < 80 and any(map(str.isalpha, cell))]
+        for _, cells in rows[:_TITLE_ROWS]
     ]
-    return max(found, key=lambda at: sum(map(_filled, rows[at][1])), default=None)
+    found = [at for at, row in enumerate(names) if position_columns(row)]
+    return max(found, key=lambda at: len(names[at]), default=None)
 
 
 def _filled(cell: Any) -> bool:
@@ -94,7 +95,8 @@ def rows_layer(rows: Sequence[Row], name: str, label: str, notes: list[Note], de
         filled = sum(map(_filled, cells))
         if not filled or list(cells) == list(header):
             continue
-        if filled == 1 < width and _is_remark(next(filter(_filled, cells))):
+        first = str(next(filter(_filled, cells))).strip()
+        if _TOTAL.fullmatch(first) or (filled == 1 < width and _is_remark(first)):
             remarks.append(number)
         elif any(map(_filled, cells[len(header) :])):
             raise InputError(
@@ -104,14 +106,15 @@ def rows_layer(rows: Sequence[Row], name: str, label: str, notes: list[Note], de
         else:
             body[number] = [_plain(cell) for cell in cells[:width]] + [None] * (width - len(cells))
     if remarks:
-        notes.append(Note("info", "rows_skipped", f"In {label}, these rows hold only text: {listed(remarks)}."))
+        notes.append(Note("info", "rows_skipped", f"In {label}, these rows are remarks or totals: {listed(remarks)}."))
     names = _unique([str(cell).strip() if _filled(cell) else "" for cell in header[:width]])
     table = pd.DataFrame(list(body.values()), index=list(body), columns=names, dtype=object)
     return table_layer(table, name, label, notes, decimal_comma)
 
 
-def _is_remark(cell: Any) -> bool:
-    return isinstance(cell, str) and (cell.startswith("#") or " " in cell.strip()) and "(" not in cell[:20]
+def _is_remark(text: str) -> bool:
+    """Tell a sentence from an id or WKT that is alone in its row."""
+    return (text.startswith("#") or " " in text) and "(" not in text[:20]
 
 
 def _plain(cell: Any) -> Any:
