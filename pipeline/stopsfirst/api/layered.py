@@ -4,12 +4,17 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.files import PathLike
 from stopsfirst.write.geopackage import check_result_path, write_result
+from stopsfirst.write.webmap import web_map
+
+if TYPE_CHECKING:
+    import folium
 
 
 class Layered(ABC):
@@ -55,6 +60,15 @@ class Layered(ABC):
     def straightness(self) -> float:
         """The mean ratio of straight line to road distance between homes."""
         return self._data.number("straightness")
+
+    def explore(self, m: folium.Map | None = None, **options: Any) -> folium.Map:
+        """Return a web map of the site, or of the chosen plan, as `GeoDataFrame.explore` does.
+
+        Args:
+            m: a map to draw on.
+            **options: for a new `folium.Map`, such as `tiles=None` or `height=500`.
+        """
+        return web_map(self._data, m, options)
 
     def to_file(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write a GeoPackage, whole or not at all.

@@ -7,11 +7,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 
 from stopsfirst.api.layered import Layered
+from stopsfirst.errors import StopsfirstError
 from stopsfirst.notes import Progress, quietly
 from stopsfirst.read.cut import cut_site
 from stopsfirst.read.load import load_graph, load_source
@@ -20,6 +21,10 @@ from stopsfirst.settings.site import SiteOptions
 from stopsfirst.study.inspection import inspect_site
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.files import PathLike
+from stopsfirst.write.jupyter import failure_html, site_html
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,6 +58,18 @@ class Site(Layered):
     @cached_property
     def _data(self) -> StudyData:
         return inspect_site(self._read)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Map the homes, roads, candidates and entry, on `ax` or on a new figure."""
+        from stopsfirst.write.plots import maps
+
+        return maps.plot_site(self._data, ax)
+
+    def _repr_html_(self) -> str:
+        try:
+            return site_html(self._data)
+        except StopsfirstError as error:
+            return failure_html(f"This site cannot be planned as it is. {error}")
 
     def __repr__(self) -> str:
         return f"<Site: {len(self._read.homes):,} homes, {len(self._read.roads):,} roads>"

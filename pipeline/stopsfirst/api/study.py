@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import geopandas as gpd
 import pandas as pd
@@ -16,6 +16,11 @@ from stopsfirst.study.summary import complies, headline, sentences
 from stopsfirst.study.tables import paper_tables
 from stopsfirst.write.files import PathLike
 from stopsfirst.write.geopackage import read_result
+from stopsfirst.write.jupyter import study_html
+from stopsfirst.write.shown import showing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -105,6 +110,48 @@ class Study(Layered):
         """Return the paper's five tables: 'walks', 'in_and_out', 'counts', 'stop_dwellings' and 'effects'."""
         return paper_tables(self._data)
 
+    def plot(self, ax: Axes | None = None, *, plan: int | str | None = None, n_stops: int | None = None) -> Axes:
+        """Map a plan: its numbered stops, its route, and each home's walk.
+
+        Args:
+            ax: where to draw; a new figure if None.
+            plan: a `plan_id`; a rule, as for `choose`; or a kind, such as 'in-and-out'. Default: the chosen plan.
+            n_stops: the count within which the rule or kind is looked for.
+        """
+        from stopsfirst.write.plots import maps
+
+        return maps.plot_plan(showing(self._data, plan, n_stops), ax)
+
+    def plot_walks(self, ax: Axes | None = None, *, plan: int | str | None = None, n_stops: int | None = None) -> Axes:
+        """Draw the histogram of a plan's walks. The arguments are as for `plot`."""
+        from stopsfirst.write.plots import charts
+
+        return charts.plot_walks(showing(self._data, plan, n_stops), ax)
+
+    def plot_front(self, ax: Axes | None = None, *, n_stops: int | None = None) -> Axes:
+        """Chart utility against route length for the front of one count, or of every count."""
+        from stopsfirst.write.plots import charts
+
+        return charts.plot_front(self._data, ax, n_stops)
+
+    def plot_counts(self, ax: Axes | None = None) -> Axes:
+        """Chart utility against route length for the best-access plan of each count."""
+        from stopsfirst.write.plots import charts
+
+        return charts.plot_counts(self._data, ax)
+
+    def plot_decay(self, ax: Axes | None = None) -> Axes:
+        """Chart how propensity falls with the walk, beside the inverse square of the walk."""
+        from stopsfirst.write.plots import charts
+
+        return charts.plot_decay(self._data, ax)
+
+    def plot_moved_stops(self, ax: Axes | None = None, *, n_stops: int | None = None) -> Axes:
+        """Map how the best-access stops move if squared walks are minimised. Default: the chosen plan's count."""
+        from stopsfirst.write.plots import maps
+
+        return maps.plot_moved_stops(self._data, ax, n_stops)
+
     def to_html(self, path: PathLike, *, overwrite: bool = False) -> None:
         """Write the report: one page that works offline. It replaces files as `to_file` does."""
         from stopsfirst.write.report import check_page_path, write_page
@@ -124,6 +171,9 @@ class Study(Layered):
 
         feed = check_feed_path(path, self._inputs, overwrite=overwrite)
         write_feed(self._data, feed, Timetable.from_keywords(options))
+
+    def _repr_html_(self) -> str:
+        return study_html(self._data)
 
     def __repr__(self) -> str:
         return f"<Study: {len(self._data.layers['plans'])} plans; chosen: {headline(self._data)}>"

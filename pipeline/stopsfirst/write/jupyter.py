@@ -1,0 +1,73 @@
+"""What Jupyter shows for a site or a study."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterable, Sequence
+
+from stopsfirst.notes import counted
+from stopsfirst.study.record import StudyData
+from stopsfirst.study.summary import note_lines, sentences, site_facts
+from stopsfirst.write.shown import plan_name
+
+# Jupyter would typeset a name between two dollar signs as a formula.
+_FRAME = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
+
+
+def site_html(site: StudyData) -> str:
+    """Return a site's facts and notes."""
+    rows = [
+        _tag("tr", _cells("th", [label], "left") + _cells("td", [fact], "left"))
+        for label, fact in site_facts(site).items()
+    ]
+    return _FRAME.format(_tag("table", "".join(rows)) + _notes(site))
+
+
+def study_html(study: StudyData) -> str:
+    """Return a study's answer, the plans that it singles out, and its notes."""
+    answer, *rest = map(html.escape, sentences(study))
+    plans = study.layers["plans"]
+    within = f"Within {study.number('within'):g} m"
+    heading = ["", "Stops", "Route", "U-turns", "Utility", "Mean walk", within, "Proven"]
+    rows = [
+        [
+            plan_name(plan),
+            str(plan.n_stops),
+            f"{plan.length_m / 1000:.2f} km",
+            str(plan.u_turns),
+            f"{plan.utility:,.1f}",
+            f"{plan.mean_walk_m:,.0f} m",
+            f"{plan.coverage:.1%}",
+            "yes" if plan.proven else "stops only" if plan.stops_proven else "no",
+        ]
+        for _, plan in plans[plans.best_access | plans.recommended | plans.chosen].iterrows()
+    ]
+    body = "".join(_tag("tr", _cells("th", row[:1], "left") + _cells("td", row[1:], "right")) for row in rows)
+    table = _tag("table", _tag("thead", _tag("tr", _cells("th", heading, "right"))) + _tag("tbody", body))
+    return _FRAME.format(_tag("p", "<br>".join([_tag("strong", answer), *rest])) + table + _notes(study))
+
+
+def failure_html(message: str) -> str:
+    """Return why a site cannot be described."""
+    return _FRAME.format(_tag("p", html.escape(message)))
+
+
+def _notes(study: StudyData) -> str:
+    """Show the warnings, and fold the other notes away."""
+    lines = note_lines(study.layers["notes"])
+    warnings = [f"Warning: {line}" for level, line in lines if level == "warning"]
+    others = [line for level, line in lines if level != "warning"]
+    folded = _tag("details", _tag("summary", counted(len(others), "note")) + _list(others))
+    return (_list(warnings) if warnings else "") + (folded if others else "")
+
+
+def _list(lines: Iterable[str]) -> str:
+    return _tag("ul", "".join(_tag("li", html.escape(line)) for line in lines))
+
+
+def _cells(tag: str, texts: Sequence[str], align: str) -> str:
+    return "".join(f'<{tag} style="text-align:{align}">{html.escape(text)}</{tag}>' for text in texts)
+
+
+def _tag(name: str, markup: str) -> str:
+    return f"<{name}>{markup}</{name}>"

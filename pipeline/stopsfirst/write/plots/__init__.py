@@ -1,0 +1,1 @@
+"""Matplotlib maps and charts. Importing a module of this package imports matplotlib."""

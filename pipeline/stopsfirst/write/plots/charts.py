@@ -1,0 +1,182 @@
+"""The charts: how propensity decays, how far people walk, and what a longer route buys."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from stopsfirst.notes import counted
+from stopsfirst.study.measures import meets
+from stopsfirst.study.record import StudyData
+from stopsfirst.study.tables import paper_tables
+from stopsfirst.write import scheme
+from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, axes_or_new, head
+from stopsfirst.write.shown import front_of, plan_name
+
+_MARKERS = "os^DvP"
+_MOST_BARS = 60
+_WORTH_SEEING = 0.85
+"""A front runs down to routes that serve hardly anyone. The view ends at this share of the best-access utility."""
+_GUIDE = {"color": INK, "linewidth": 1.0}
+
+
+def plot_decay(study: StudyData, ax: Axes | None) -> Axes:
+    """Chart the propensity to take the bus against the walk, beside the inverse square of the walk."""
+    ax = _chart(ax, "Walk to the stop (m)", "Propensity to take the bus")
+    decay, within_m = study.number("decay"), study.number("within")
+    walk_m, at_standard = np.linspace(0, 2.5 * within_m, 501), math.exp(-decay * within_m)
+    ax.plot(walk_m, np.exp(-decay * walk_m), color=scheme.COUNTS[0], linewidth=2, label=f"exp(−{decay:.3g} × walk)")
+    squared = at_standard * (within_m / walk_m[1:]) ** 2
+    label = f"1 / walk², scaled to agree at {within_m:g} m"
+    ax.plot(walk_m[1:], squared, color=scheme.COUNTS[1], linewidth=2, linestyle="--", label=label)
+    ax.axvline(within_m, linestyle=":", label=f"Standard, {within_m:g} m", **_GUIDE)
+    ax.set(xlim=(0, walk_m[-1]), ylim=(0, 1.02))
+    _legend(ax, "upper right")
+    head(ax, "Propensity falls with the walk", f"It halves every {math.log(2) / decay:,.0f} m")
+    return ax
+
+
+def plot_walks(study: StudyData, ax: Axes | None) -> Axes:
+    """Chart the dwellings by their walk under the chosen plan."""
+    ax = _chart(ax, "Walk to the nearest stop (m)", "Dwellings")
+    plan, homes, within_m = study.plan(), study.layers["homes"], study.number("within")
+    served, classes = homes.dropna(subset="walk_m"), scheme.walk_classes(within_m)
+    # A bar never straddles the standard, and holds its upper edge as the standard does.
+    per_class = 4 if served.walk_m.max() <= _MOST_BARS * within_m / 16 else 1
+    width_m = classes[0].high_m / per_class
+    bars = served.dwellings.groupby(np.ceil(served.walk_m / width_m).clip(lower=1).astype(int) - 1).sum()
+    colours = [classes[min(bar // per_class, len(classes) - 1)].colour for bar in bars.index]
+    ax.bar(bars.index * width_m, bars, width_m, align="edge", color=colours, edgecolor=QUIET_INK, linewidth=0.4)
+    if len(served):
+        ax.axvline(plan.mean_walk_m, linestyle="--", label=f"Mean, {plan.mean_walk_m:,.0f} m", **_GUIDE)
+    ax.axvline(within_m, linestyle=":", label=f"Standard, {within_m:g} m", **_GUIDE)
+    ax.set_xlim(left=0)
+    ax.margins(y=0.15)
+    ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    _legend(ax, "upper right")
+    beyond, unserved = served.dwellings[served.walk_m > within_m].sum(), homes.dwellings[homes.walk_m.isna()].sum()
+    head(
+        ax,
+        f"Walks under {plan_name(plan).lower()}",
+        f"{counted(plan.n_stops, 'stop')}: {beyond:,.0f} of {counted(homes.dwellings.sum(), 'dwelling')} over "
+        f"{within_m:g} m" + (f", and {unserved:,.0f} with no walk to a stop (not shown)" if unserved else ""),
+    )
+    return ax
+
+
+def plot_counts(study: StudyData, ax: Axes | None) -> Axes:
+    """Chart the best-access plan of each count, and join those that no other count beats."""
+    plans = study.layers["plans"]
+    best = plans[plans.best_access]
+    ax = _trade_chart(ax, best)
+    beaten = best.n_stops.map(paper_tables(study)["counts"].beaten_by) != ""
+    style = {"color": scheme.COUNTS[0], "marker": "o", "markersize": 7}
+    ax.plot(*_trade(best[~beaten].sort_values("cost_m")), label="Beaten by no other count", **style)
+    if beaten.any():
+        ax.plot(
+            *_trade(best[beaten]), linestyle="none", markerfacecolor="white", label="Beaten by another count", **style
+        )
+    for plan in best.itertuples():
+        label = counted(plan.n_stops, "stop") + ("" if plan.proven or plan.stops_proven else ", not proven")
+        ax.annotate(label, _trade(plan), (7, -9), textcoords="offset points", fontsize=SMALL_PT + 1, color=INK)
+    ax.margins(x=0.18, y=0.12)
+    _legend(ax, "upper left")
+    head(ax, "What more stops buy", "The best-access plan of each count")
+    return ax
+
+
+def plot_front(study: StudyData, ax: Axes | None, n_stops: int | None) -> Axes:
+    """Chart the front of one count, or of each, and mark the plans that the study singles out."""
+    plans, standard = study.layers["plans"], study.number("standard")
+    counts = plans.n_stops[plans.best_access].tolist()
+    fronts = plans[plans.kind == "front"] if n_stops is None else front_of(plans, n_stops)
+    plans = plans if n_stops is None else plans[plans.n_stops == n_stops]
+    marked = plans[plans.recommended | plans.chosen | plans.kind.isin(["given", "along"])]
+    ax = _trade_chart(ax, pd.concat([fronts, marked]))
+    for count, front in fronts.groupby("n_stops"):
+        _front(ax, front, counts.index(count), standard)
+    if not meets(fronts.coverage, standard).all():
+        hollow = {"marker": "o", "markersize": 4, "color": QUIET_INK, "markerfacecolor": "white"}
+        ax.plot([], [], linestyle="none", label="Hollow: misses the standard", **hollow)
+    _mark(ax, marked)
+    _legend(ax, "lower right")
+
+    least = min([_WORTH_SEEING * fronts.utility[fronts.best_access].min(), *marked.utility])
+    seen = fronts[fronts.utility >= least]
+    if len(seen) < len(fronts):
+        km, utility = _trade(pd.concat([seen, marked]))
+        ax.set(xlim=_padded(km), ylim=_padded(utility))
+    head(ax, "A shorter ride or a shorter walk", _front_size(len(fronts), len(seen)))
+    return ax
+
+
+def _front_size(plans: int, seen: int) -> str:
+    rest = f", of which {plans - seen:,} with far less utility {'is' if plans - seen == 1 else 'are'} out of view"
+    return counted(plans, "plan") + (rest if seen < plans else "")
+
+
+def _padded(values: pd.Series) -> tuple[float, float]:
+    margin = 0.06 * (values.max() - values.min()) or 0.05 * values.max()
+    return values.min() - margin, values.max() + margin
+
+
+def _mark(ax: Axes, plans: pd.DataFrame) -> None:
+    given, along = plans.kind == "given", plans.kind == "along"
+    for marker, size, label, own in (
+        ("*", 15, "Recommended", plans[plans.recommended]),
+        ("p", 10, "Chosen", plans[plans.chosen & ~plans.recommended & ~given & ~along]),
+        ("X", 10, "Given stops", plans[given]),
+        ("d", 8, "Along the drawn route", plans[along]),
+    ):
+        if len(own):
+            named = f"{label}: plan {own.plan_id.iloc[0]}" if len(own) == 1 else label
+            ax.plot(*_trade(own), marker, markersize=size, color=INK, markeredgecolor="white", zorder=4, label=named)
+
+
+def _front(ax: Axes, front: pd.DataFrame, rank: int, standard: float) -> None:
+    proven = front.proven.all()
+    style = {
+        "color": scheme.COUNTS[rank % len(scheme.COUNTS)],
+        "marker": _MARKERS[rank % len(_MARKERS)],
+        "markersize": 4,
+    }
+    label = counted(front.n_stops.iloc[0], "stop") + ("" if proven else ", not proven")
+    meeting = meets(front.coverage, standard)
+    ax.plot(
+        *_trade(front), linestyle="-" if proven else "--", linewidth=1, markevery=list(meeting), label=label, **style
+    )
+    ax.plot(
+        *_trade(front[~meeting]), linestyle="none", markerfacecolor="white", markeredgewidth=0.6, zorder=1.9, **style
+    )
+
+
+def _trade(plans: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
+    return plans.cost_m / 1000, plans.utility
+
+
+def _trade_chart(ax: Axes | None, plans: pd.DataFrame) -> Axes:
+    """Start a chart of utility against cost, which is called length where no U-turn adds to it."""
+    price_m = ((plans.cost_m - plans.length_m) / plans.u_turns.clip(lower=1)).max()
+    priced = f", plus {price_m:,.0f} m for each U-turn" if price_m > 0.001 else ""
+    return _chart(ax, f"Route length{priced} (km)", "Utility (dwellings × propensity)")
+
+
+def _chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
+    ax = axes_or_new(ax, figsize=(6.4, 4.4), layout="constrained")
+    ax.set_xlabel(x_label, fontsize=SMALL_PT + 1, color=INK)
+    ax.set_ylabel(y_label, fontsize=SMALL_PT + 1, color=INK)
+    ax.tick_params(labelsize=SMALL_PT, color=scheme.STREET, labelcolor=INK)
+    ax.ticklabel_format(useOffset=False)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_color(scheme.STREET)
+    ax.grid(color="#ECEEF0", linewidth=0.8)
+    ax.set_axisbelow(True)
+    return ax
+
+
+def _legend(ax: Axes, where: str) -> None:
+    ax.legend(loc=where, fontsize=SMALL_PT, labelcolor=INK, facecolor="white", edgecolor="none", framealpha=0.9)
