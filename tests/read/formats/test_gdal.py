@@ -123,6 +123,11 @@ def test_a_curve_keeps_its_length(tmp_path):
     assert read_frames(roads=path).roads.length[1] == pytest.approx(50 * math.pi, rel=2e-4)
 
 
+def test_a_feature_that_gdal_would_skip_is_refused(tmp_path):
+    (tmp_path / "a.geojson").write_text(lots("EPSG:4326").to_json().replace('"Feature"', '"feature"', 1))
+    assert '"Feature": 1.' in refusal(read_frames, parcels=tmp_path / "a.geojson")
+
+
 def test_one_page_of_a_servers_answer_is_reported(tmp_path):
     page = json.loads(lots("EPSG:4326").to_json()) | {"exceededTransferLimit": True}
     (tmp_path / "a.geojson").write_text(json.dumps(page))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import json
 import re
 import shutil
 import tempfile
@@ -25,7 +26,7 @@ from stopsfirst.read.formats.shapefile import shapefile_keywords
 from stopsfirst.read.formats.text import decoded
 from stopsfirst.read.layer import Layer, Rest, layer_label
 from stopsfirst.read.shapes import Bounds
-from stopsfirst.read.values import fields_named, texts
+from stopsfirst.read.values import fields_named, listed, texts
 
 _FIRST_ROWS = 2_000
 _INDEXED = {".gpkg", ".shp", ".fgb", ".sqlite", ".tab"}
@@ -179,10 +180,27 @@ def _prepared(
     if re.search(r'"exceededTransferLimit"\s*:\s*true', text):
         message = f"{label} is only the first page of a server's answer. Download the whole layer."
         notes.append(Note("warning", "download_truncated", message))
+    if start == b"{" and '"FeatureCollection"' in text:
+        _refuse_unmarked_features(text, label)
     # GDAL takes JSON only as UTF-8, and writes a .gfs file beside GML, so it is given a copy.
     copy = scratch / path.name
     copy.write_bytes(re.sub(r"\A<\?xml[^>]*\?>", '<?xml version="1.0"?>', text).encode("utf-8", "replace"))
     return copy, {}, tuple(notes)
+
+
+def _refuse_unmarked_features(text: str, label: str) -> None:
+    """Refuse GeoJSON features whose type is misspelt or missing, which GDAL skips without a word."""
+    shapes = len(re.findall(r'"geometry"\s*:\s*\{', text))
+    if shapes <= len(re.findall(r'"type"\s*:\s*"Feature"', text)):
+        return
+    # The counts only raise a suspicion, since a property may be called geometry too.
+    try:
+        features = json.loads(text)["features"]
+        unmarked = [row for row, feature in enumerate(features, 1) if feature.get("type") != "Feature"]
+    except (ValueError, LookupError, TypeError, AttributeError):
+        return
+    if unmarked:
+        raise InputError(f'In {label}, these features lack "type": "Feature": {listed(unmarked)}. Add it.')
 
 
 def _refuse_links(text: str, label: str) -> None:
