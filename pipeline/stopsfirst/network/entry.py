@@ -18,7 +18,8 @@ NEAR_ROAD_M = 250.0
 _ISLAND_SHARE = 0.2
 """Roads shorter in all than this share of the longest network nearby are a stray piece."""
 _MOVED_FAR_M = 25.0
-_EDGE_M = 20.0
+_EDGE_M = 60.0
+"""The streets that bound an estate are within this distance of its outermost homes."""
 _STEM_M = 200.0
 
 
@@ -90,7 +91,7 @@ def _guess(links: Links, main: Bools, site: SiteData) -> Point:
     gate = np.arange(len(links.xy))
     for node in outside[np.argsort(drive_m[outside])]:
         gate[node] = gate[inward[node]] if beyond_m[inward[node]] > 0 else node
-    busiest = np.bincount(gate[outside], beyond_m[outside]).argmax()
+    busiest = np.bincount(gate[outside], beyond_m[outside] ** 2).argmax()
     if arms[busiest] == 1 or beyond_m[busiest] <= _STEM_M:
         return points[busiest]
     link = np.flatnonzero(main & np.isin(links.ends, [busiest, inward[busiest]]).all(axis=1))[0]

@@ -8,9 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from stopsfirst.network.graphs import Floats, Ints
-from stopsfirst.network.links import Links
+from stopsfirst.network.build import Network
+from stopsfirst.network.graphs import Floats
 from stopsfirst.notes import Note
+from stopsfirst.read.site import SiteData
 
 _STEP_M = 20.0
 _STEEPEST = 0.6
@@ -19,11 +20,12 @@ _STEEPEST = 0.6
 
 @dataclass(frozen=True, eq=False)
 class Slopes:
-    """Factors on distance, which are 1 on the level, and heights, which are NaN where unknown."""
+    """What walks need of the terrain. Heights are NaN where unknown."""
 
     link_factor: Floats
-    home_factor: Floats
-    """[home]: for the straight walk to its link."""
+    """[link]: its effort for each metre, which is 1 on the level."""
+    to_ends: Floats
+    """[home, 2]: the effort, in level metres, from the home to each end of its link."""
     home_height: Floats
     node_height: Floats
 
@@ -42,9 +44,10 @@ def tobler(rise_m: Floats, run_m: Floats) -> Floats:
 
 
 def measure_slopes(
-    links: Links, homes_xy: Floats, home_link: Ints, heights_at: Callable[[Floats], Floats]
+    site: SiteData, network: Network, heights_at: Callable[[Floats], Floats]
 ) -> tuple[Slopes, list[Note]]:
     """Sample heights along every link and at every home. A bridge or tunnel runs straight between its ends."""
+    links, home_link, homes_xy = network.links, network.home_link, site.homes.get_coordinates().to_numpy()
     steps = np.where(links.frame.level == 0, np.ceil(links.length / _STEP_M), 1).astype(int)
     link = np.repeat(np.arange(len(steps)), steps + 1)
     share = np.concatenate([np.linspace(0, 1, count + 1) for count in steps])
@@ -57,7 +60,15 @@ def measure_slopes(
     same = link[:-1] == link[1:]
     stepped = link[1:][same]
     factor = tobler(np.diff(height)[same], (links.length / steps)[stepped])
-    home_factor = tobler(at_home - at_foot, np.hypot(*(homes_xy - feet).T))
+    link_factor = np.bincount(stepped, factor) / steps
+    # With all links laid end to end, effort is one rising curve that can be read at any distance.
+    distance_m, effort_m = (np.append(0, (f * (links.length / steps)[stepped]).cumsum()) for f in (1, factor))
+    start_m = np.append(0, links.length.cumsum())[home_link]
+    along_m = shapely.line_locate_point(links.lines[home_link], shapely.points(homes_xy))
+    marks = np.column_stack([start_m, start_m + along_m, start_m + links.length[home_link]])
+    offset_m = np.hypot(*(homes_xy - feet).T)
+    to_ends = np.diff(np.interp(marks, distance_m, effort_m)) + (offset_m * tobler(at_home - at_foot, offset_m))[:, None]
+    to_ends[home_link < 0] = np.nan
     unknown = np.intersect1d(link[np.isnan(height)], np.flatnonzero(links.flag("walk")))
     middles = shapely.line_interpolate_point(links.lines[unknown], 0.5, normalized=True)
     notes = [
@@ -73,4 +84,4 @@ def measure_slopes(
         )
         for point in points
     ]
-    return Slopes(np.bincount(stepped, factor) / steps, home_factor, at_home, at_node), notes
+    return Slopes(link_factor, to_ends, at_home, at_node), notes

@@ -58,14 +58,15 @@ def find_junctions(links: Links) -> list[Ints]:
     arms = links.arms(streets)
     inner = [block for block in blocks(links, streets) if min(arms[block.start], arms[block.end]) > 2]
     members = {int(node): frozenset([int(node)]) for node in np.flatnonzero(arms > 2)}
+    widest_m = np.full(len(arms), _WIDEST_M)
     for ring in roundabouts(links, inner):
         nodes = frozenset().union(*(members[block.start] | members[block.end] for block in ring))
         members.update(dict.fromkeys(nodes, nodes))
+        widest_m[list(nodes)] = max(_WIDEST_M, _width(links, nodes) + 2 * ONE_JUNCTION_M)
     for block in sorted(inner, key=lambda block: block.length_m):
-        one, other = members[block.start], members[block.end]
-        widest_m = max(_WIDEST_M, ONE_JUNCTION_M + max(_width(links, one), _width(links, other)))
-        if block.length_m < ONE_JUNCTION_M and _width(links, one | other) <= widest_m:
-            members.update(dict.fromkeys(one | other, one | other))
+        nodes = members[block.start] | members[block.end]
+        if block.length_m < ONE_JUNCTION_M and _width(links, nodes) <= widest_m[list(nodes)].max():
+            members.update(dict.fromkeys(nodes, nodes))
 
     # What runs between the nodes of one junction is part of it, and not a street that meets there.
     leaving = {nodes: int(arms[list(nodes)].sum()) for nodes in members.values()}

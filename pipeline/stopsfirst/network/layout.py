@@ -36,7 +36,7 @@ def straightness(walks: Walks) -> float:
     link, along = walks.link[homes], walks.along_m[homes]
     nodes, end = np.unique(links.ends[link], return_inverse=True)
     between, end = distances(walks.graph(), nodes, nodes, directed=False), end.reshape(-1, 2)
-    to_end = np.column_stack([along, links.length[link] - along])
+    to_end = walks.to_ends_m[homes]
     road_m = np.where(link[:, None] == link, np.abs(along[:, None] - along), np.inf)
     for one, other in np.ndindex(2, 2):
         by_ends = to_end[:, one, None] + between[np.ix_(end[:, one], end[:, other])] + to_end[:, other]

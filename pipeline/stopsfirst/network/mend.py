@@ -6,13 +6,17 @@ segments at every crossing are known. A clean plan comes through with no vertex 
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
-from stopsfirst.network.graphs import Floats, chains, first_of_each, runs
+from stopsfirst.network.graphs import Floats, first_of_each, runs
 from stopsfirst.network.segments import Segments
+from stopsfirst.network.slivers import close_slivers
 from stopsfirst.network.welding import TOUCHING_M, near_misses, weld_nodes, weld_to_segments
 from stopsfirst.notes import Note
 
@@ -20,19 +24,20 @@ _GAP_M = 5.0
 """A gap wider than the tolerance, and up to this, is more likely a slip than a design."""
 _HEADROOM_M = 2.5
 """Roads whose heights differ by more than this pass over one another."""
-_MOST_ROUNDS = 8
+_MOST_ROUNDS = 12
 """One repair can reveal another, as when a trimmed end turns out to be near a third road."""
 _ONE_PLACE_M = 3.0
 
 _MESSAGES = {
-    "roads_joined": "Roads cross or touch here with no shared vertex, and were joined.",
-    "road_doubled": "A road is drawn more than once here, and counts as one link.",
+    "roads_not_joined": "One road passes over another here, so they were not joined.",
     "end_trimmed": "A road overshoots here, and was trimmed.",
     "end_joined": "A road just misses another here, and was joined to it.",
-    "roads_not_joined": "One road passes over another here, so they were not joined.",
+    "road_doubled": "A road is drawn more than once here, and counts as one link.",
+    "roads_joined": "Roads cross or touch here with no shared vertex, and were joined.",
 }
 
 _Places = list[tuple[str, Floats]]
+_Repair = Callable[[Segments], tuple[Segments, Floats]]
 
 
 def mend(roads: gpd.GeoDataFrame, *, noded: bool, snap_m: float) -> tuple[Segments, list[Note]]:
@@ -42,10 +47,9 @@ def mend(roads: gpd.GeoDataFrame, *, noded: bool, snap_m: float) -> tuple[Segmen
     if noded:
         return segments, [*_notes(places), *_gaps(segments, snap_m, noded=True)]
     for _ in range(_MOST_ROUNDS):
-        repairs = _round(segments, snap_m)
-        segments = repairs[0]
-        places += repairs[1]
-        if not any(len(found) for _, found in repairs[1]):
+        segments, repaired = _round(segments, snap_m)
+        places += repaired
+        if not repaired or segments.rows.empty:
             break
     segments, bridges = _unstack(segments)
     notes = _notes([("roads_not_joined", bridges), *places])
@@ -53,37 +57,41 @@ def mend(roads: gpd.GeoDataFrame, *, noded: bool, snap_m: float) -> tuple[Segmen
 
 
 def _round(segments: Segments, snap_m: float) -> tuple[Segments, _Places]:
-    segments, joined = _join_crossings(segments)
-    segments, doubled = segments.without_doubles()
-    segments, trimmed = _trim(segments, snap_m)
-    segments, welded = weld_nodes(segments, snap_m)
-    segments, reached = weld_to_segments(segments.without_doubles()[0], snap_m)
-    segments, shadows = _drop_shadows(segments.without_doubles()[0], snap_m)
-    return segments, [
-        ("end_trimmed", trimmed),
-        ("end_joined", np.vstack([welded, reached])),
-        ("road_doubled", np.vstack([doubled, shadows])),
-        ("roads_joined", joined),
-    ]
+    """Try each repair once. Each may leave vertices that touch, or segments that are doubled."""
+    repairs: dict[_Repair, str] = {
+        _join_touches: "roads_joined",
+        _join_crossings: "roads_joined",
+        partial(close_slivers, snap_m=snap_m): "road_doubled",
+        partial(_trim, snap_m=snap_m): "end_trimmed",
+        partial(weld_nodes, snap_m=snap_m): "end_joined",
+        partial(weld_to_segments, snap_m=snap_m): "end_joined",
+    }
+    places: _Places = []
+    for repair, code in repairs.items():
+        repaired, found = repair(segments)
+        if len(found):
+            segments, doubled = repaired.merged_within(TOUCHING_M).without_doubles()
+            places += [(code, found), ("road_doubled", doubled)]
+    return segments, places
 
 
-def _join_crossings(segments: Segments) -> tuple[Segments, Floats]:
-    """Put a vertex on each segment where another vertex touches it or another segment crosses it."""
+def _join_touches(segments: Segments) -> tuple[Segments, Floats]:
+    """Make each segment pass through any other road's vertex that lies on it."""
     used = np.flatnonzero(segments.arms)
     point, segment = segments.tree.query(shapely.points(segments.xy[used]), "dwithin", TOUCHING_M)
     foreign = (segments.ends[segment] != used[point, None]).all(axis=1)
     touching = used[point[foreign]]
-    segments = segments.cut(segment[foreign], touching).without_doubles()[0] if foreign.any() else segments
+    return segments.cut(segment[foreign], touching), segments.xy[touching]
 
+
+def _join_crossings(segments: Segments) -> tuple[Segments, Floats]:
+    """Put a vertex wherever two segments cross."""
     lines = segments.tree.geometries
     one, other = segments.tree.query(lines, "crosses")
     one, other = one[one < other], other[one < other]
-    if not len(one):
-        return segments, segments.xy[touching]
     crossings = shapely.get_coordinates(shapely.centroid(shapely.intersection(lines[one], lines[other])))
     new = len(segments.xy) + np.arange(len(one))
-    segments = segments.cut(np.concatenate([one, other]), np.tile(new, 2), crossings)
-    return segments.merged_within(TOUCHING_M), np.vstack([segments.xy[touching], crossings])
+    return segments.cut(np.concatenate([one, other]), np.tile(new, 2), crossings), crossings
 
 
 def _trim(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
@@ -93,48 +101,6 @@ def _trim(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
     loose, rooted = np.bincount(run, (arms == 1).any(axis=1)), np.bincount(run, (arms > 2).any(axis=1))
     stub = ((np.bincount(run, segments.length) <= snap_m + TOUCHING_M) & (loose > 0) & (rooted > 0))[run]
     return segments.only(~stub), segments.xy[segments.ends[stub][arms[stub] == 1]]
-
-
-def _drop_shadows(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
-    """Lay each run that keeps within the tolerance of another between the same nodes on top of it."""
-    tails = segments.ends.ravel()
-    between: dict[tuple[int, int], list[list[int]]] = {}
-    for chain in chains(segments.ends, segments.arms == 2):
-        start, end = tails[chain[0]], tails[chain[-1] ^ 1]
-        ordered = chain if start <= end else [arc ^ 1 for arc in reversed(chain)]
-        between.setdefault((min(start, end), max(start, end)), []).append(ordered)
-
-    kept, copies, places = np.ones(len(segments.rows), bool), [], []
-    for (start, end), parallel in between.items():
-        if len(parallel) == 1 and start != end:
-            continue
-        paths = [tails[[*chain, chain[-1] ^ 1]] for chain in parallel]
-        lines = [shapely.LineString(segments.xy[path]) for path in paths]
-        for i, chain in enumerate(parallel):
-            twin = next(
-                (j for j in range(i) if kept[parallel[j][0] >> 1] and _alike(lines[i], lines[j], snap_m)),
-                None,
-            )
-            sliver = start == end and shapely.Polygon(lines[i]).buffer(-snap_m / 2).is_empty
-            if twin is None and not (sliver and lines[i].length < 10 * snap_m):
-                continue
-            kept[np.array(chain) >> 1] = False
-            places.append(lines[i].interpolate(0.5, normalized=True).coords[0])
-            if twin is not None:
-                copies.append(_laid_on(segments, chain, paths[twin]))
-    rows = pd.concat([segments.rows[kept], *copies], ignore_index=True)
-    return Segments(segments.xy, rows).without_doubles()[0], np.array(places).reshape(-1, 2)
-
-
-def _alike(one: shapely.LineString, other: shapely.LineString, snap_m: float) -> bool:
-    return bool(shapely.hausdorff_distance(one, other) <= snap_m)
-
-
-def _laid_on(segments: Segments, chain: list[int], path: np.ndarray) -> pd.DataFrame:
-    """Return the rows of a run as it would be along another's vertices."""
-    arc = max(chain, key=lambda arc: segments.length[arc >> 1])
-    a, b = (path[1:], path[:-1]) if arc & 1 else (path[:-1], path[1:])
-    return segments.rows.iloc[[arc >> 1] * len(a)].assign(a=a, b=b, za=np.nan, zb=np.nan)
 
 
 def _unstack(segments: Segments) -> tuple[Segments, Floats]:
@@ -162,7 +128,8 @@ def _unstack(segments: Segments) -> tuple[Segments, Floats]:
 
 
 def _notes(places: _Places) -> list[Note]:
-    """Make one note for each place: the first, since a repair often takes several steps."""
+    """Make one note for each place, by its most telling repair, since one fault often takes several."""
+    places = sorted(places, key=lambda found: list(_MESSAGES).index(found[0]))
     codes = [code for code, found in places for _ in found]
     points = shapely.points(np.vstack([found for _, found in places]))
     one, other = shapely.STRtree(points).query(points, "dwithin", _ONE_PLACE_M)

@@ -68,7 +68,7 @@ class Segments:
         """Make each segment pass through a vertex. New vertices are numbered after the old."""
         xy = self.xy if new_xy is None else np.vstack([self.xy, new_xy])
         start, span = xy[self.ends[segment, 0]], np.diff(xy[self.ends[segment]], axis=1)[:, 0]
-        share = np.clip(((xy[vertex] - start) * span).sum(axis=1) / (span**2).sum(axis=1), 0, 1)
+        share = np.clip(((xy[vertex] - start) * span).sum(axis=1) / np.maximum((span**2).sum(axis=1), 1e-18), 0, 1)
         every = np.arange(len(self.rows))
         segment = np.concatenate([every, segment, every])
         vertex = np.concatenate([self.ends[:, 0], vertex, self.ends[:, 1]])

@@ -40,6 +40,11 @@ class Walks:
         metres = shapely.distance(self.links.lines[self.link], shapely.points(self.xy))
         return np.where(self.link >= 0, metres, np.inf)
 
+    @cached_property
+    def to_ends_m(self) -> Floats:
+        """[home, 2]: from where it joins its link to each end."""
+        return np.column_stack([self.along_m, self.links.length[self.link] - self.along_m])
+
     def graph(self, factor: Floats | float = 1.0) -> csr_array:
         """[node, node]: the walkable links, in one direction only, with their lengths times a factor."""
         walkable = self.links.flag("walk")
@@ -53,7 +58,7 @@ class Walks:
     def metres(self, nodes: Ints) -> Floats:
         """[home, node]: the walk."""
         if self.detour is None:
-            return self._along_links(nodes, np.ones(len(self.links.length)), self.offset_m)
+            return self._along_links(nodes, 1.0, self.offset_m[:, None] + self.to_ends_m)
         walk_m = self.direct(nodes)
         walk_m *= self.detour
         walk_m[self.link < 0] = np.inf
@@ -64,15 +69,13 @@ class Walks:
         if self.slopes is None:
             return self.metres(nodes)
         if self.detour is None:
-            return self._along_links(nodes, self.slopes.link_factor, self.offset_m * self.slopes.home_factor)
+            return self._along_links(nodes, self.slopes.link_factor, np.nan_to_num(self.slopes.to_ends, nan=np.inf))
         walk_m = self.metres(nodes)
         return walk_m * tobler(self.slopes.home_height[:, None] - self.slopes.node_height[nodes], walk_m)
 
-    def _along_links(self, nodes: Ints, factor: Floats, offset_m: Floats) -> Floats:
+    def _along_links(self, nodes: Ints, factor: Floats | float, to_end: Floats) -> Floats:
         fronted, end = np.unique(self.links.ends[self.link], return_inverse=True)
         onward = np.ascontiguousarray(distances(self.graph(factor), nodes, fronted, directed=False).T)
-        to_end = np.column_stack([self.along_m, self.links.length[self.link] - self.along_m])
-        to_end = offset_m[:, None] + to_end * factor[self.link, None]
         walk_m = np.empty((len(self.xy), len(nodes)))
         for part in slices(len(self.xy), 2 * len(nodes)):
             walk_m[part] = (to_end[part, :, None] + onward[end.reshape(-1, 2)[part]]).min(axis=1)

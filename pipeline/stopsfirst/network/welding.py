@@ -12,6 +12,7 @@ from stopsfirst.network.segments import Segments
 
 TOUCHING_M = 0.02
 """Closer than this is the same place: coordinates are rounded whenever a file is saved."""
+_CORNER_DEGREES = 30.0
 
 
 def weld_nodes(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
@@ -36,8 +37,8 @@ def weld_nodes(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
 
 
 def weld_to_segments(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
-    """Move each loose end on to a road that it nearly meets, and bend a road to a junction it nearly passes."""
-    nodes = np.flatnonzero((segments.arms != 2) & (segments.arms > 0))
+    """Move each loose end on to a road that it nearly meets, and bend a road to a junction or corner beside it."""
+    nodes = np.flatnonzero(((segments.arms != 2) & (segments.arms > 0)) | _is_corner(segments))
     misses = near_misses(segments, nodes, snap_m + TOUCHING_M)
     if misses.empty:
         return segments, np.empty((0, 2))
@@ -48,7 +49,16 @@ def weld_to_segments(segments: Segments, snap_m: float) -> tuple[Segments, Float
     cut = segments.cut(segment, vertex)
     xy = cut.xy.copy()
     xy[vertex[loose]] = foot[loose]
-    return Segments(xy, cut.rows).merged_within(TOUCHING_M), segments.xy[vertex]
+    return Segments(xy, cut.rows), segments.xy[vertex]
+
+
+def _is_corner(segments: Segments) -> Bools:
+    """[vertex]: whether a road bends sharply there, as where two of a junction's ends have met but not the rest."""
+    along = np.diff(segments.xy[segments.ends], axis=1)[:, 0] / segments.length[:, None]
+    pull = np.zeros_like(segments.xy)
+    np.add.at(pull, segments.ends[:, 0], along)
+    np.add.at(pull, segments.ends[:, 1], -along)
+    return np.asarray((segments.arms == 2) & (np.hypot(*pull.T) > 2 * np.sin(np.radians(_CORNER_DEGREES / 2))))
 
 
 def near_misses(segments: Segments, nodes: Ints, reach_m: float, among: Bools | None = None) -> pd.DataFrame:
@@ -59,7 +69,10 @@ def near_misses(segments: Segments, nodes: Ints, reach_m: float, among: Bools | 
     near["gap_m"] = shapely.distance(points[point], segments.tree.geometries[segment])
 
     # A node's own road is all that can be followed from it without leaving its reach.
-    ends = pd.factorize((segments.ends[segment] + len(segments.xy) * point[:, None]).ravel())[0].reshape(-1, 2)
+    reached = np.linalg.norm(segments.xy[segments.ends[segment]] - segments.xy[nodes[point], None], axis=2) <= reach_m
+    joints = segments.ends[segment] + len(segments.xy) * point[:, None]
+    joints[~reached] = -1 - np.arange((~reached).sum())
+    ends = pd.factorize(joints.ravel())[0].reshape(-1, 2)
     piece = components(ends, 2 * len(ends))[ends[:, 0]]
     own = np.isin(piece, piece[(segments.ends[segment] == nodes[point, None]).any(axis=1)])
     wanted = ~own if among is None else ~own & among[segment]

@@ -109,6 +109,8 @@ class Settings(Options):
         super().__post_init__()
         object.__setattr__(self, "stops", _counts(self.stops))
         object.__setattr__(self, "choose", checked_choice(self.choose))
+        if self.suggest_paths and self.walk == "detour":
+            raise InputError("No path changes a walk under --walk detour. Give --suggest-paths with --walk network.")
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> Settings:

@@ -110,7 +110,7 @@ def _site_layers(site: SiteData, model: Model) -> dict[str, gpd.GeoDataFrame]:
     layers["homes"].insert(0, "home_id", np.arange(len(site.homes)))
     layers["candidates"].insert(0, "candidate_id", np.arange(len(model.candidates)))
     if slopes is not None:
-        layers["homes"] = layers["homes"].assign(height_m=slopes.home_height, slope_factor=slopes.home_factor)
+        layers["homes"] = layers["homes"].assign(height_m=slopes.home_height, from_effort_m=slopes.to_ends[:, 0], to_effort_m=slopes.to_ends[:, 1])
         layers["roads"] = layers["roads"].assign(slope_factor=slopes.link_factor)
         layers["candidates"] = layers["candidates"].assign(height_m=slopes.node_height[model.nodes])
     outlined = np.flatnonzero(site.lots.notna())

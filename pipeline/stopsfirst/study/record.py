@@ -55,11 +55,11 @@ class StudyData:
     def walks(self) -> Walks:
         """The homes on the roads, in ground metres."""
         homes, slopes = self.layers["homes"], None
-        if "slope_factor" in homes:
+        if "height_m" in homes:
             heights, candidates = np.full(len(self.links.xy), np.nan), self.layers["candidates"]
             heights[candidates.node] = candidates.height_m
-            factors = self.links.frame.slope_factor.to_numpy(), homes.slope_factor.to_numpy()
-            slopes = Slopes(*factors, homes.height_m.to_numpy(), heights)
+            to_ends = homes[["from_effort_m", "to_effort_m"]].to_numpy()
+            slopes = Slopes(self.links.frame.slope_factor.to_numpy(), to_ends, homes.height_m.to_numpy(), heights)
         return Walks(
             self.links,
             self.ground.measured(homes).get_coordinates().to_numpy(),

@@ -16,7 +16,7 @@ def headline(study: StudyData, plan_id: int | None = None) -> str:
     plan = study.plan(plan_id)
     best = _best_access(study, plan.n_stops)
     start = f"{counted(plan.n_stops, 'stop')}, {plan.length_m / 1000:.1f} km"
-    near = f"{_coverage(study, plan.coverage)} of homes within {study.number('within'):g} m"
+    near = _near(study, plan.coverage)
     if best is None:
         return f"{start}: {near}"
     if best.plan_id == plan.plan_id:
@@ -96,12 +96,12 @@ def _compared(value: float, base: float, less: str, more: str, same: str) -> str
     return same if text.startswith(("0%", "0.0%")) else text
 
 
-def _coverage(study: StudyData, share: float) -> str:
-    """Round a coverage, but never across the standard or up to all."""
+def _near(study: StudyData, share: float) -> str:
+    """Put a coverage into words. It is never rounded across the standard, or up to all."""
     standard, whole = study.number("standard"), round(share * 100)
-    if meets(share, standard) == (whole >= standard) and (whole < 100 or meets(share, 100)):
-        return f"{whole}%"
-    return f"{math.floor(share * 1000 + ROUNDING) / 10:.1f}%"
+    roundable = meets(share, standard) == (whole >= standard) and (whole < 100 or meets(share, 100))
+    percent = whole if roundable else f"{math.floor(share * 1000 + ROUNDING) / 10:.1f}"
+    return f"{percent}% of homes within {study.number('within'):g} m"
 
 
 def _standard(study: StudyData) -> str:
@@ -121,7 +121,8 @@ def _proof(study: StudyData) -> str:
     if not plan.proven:
         return "Not proven: a better plan may exist."
     others = "" if plans.proven[plans.kind == "front"].all() else " Some other counts are not proven."
-    return f"Proven: no other plan of {counted(plan.n_stops, 'stop')} is better on walk or ride and as good on both.{others}"
+    rival = f"no other plan of {counted(plan.n_stops, 'stop')}"
+    return f"Proven: {rival} has better access without a costlier route, or the reverse.{others}"
 
 
 def _checked(study: StudyData) -> list[str]:
@@ -135,8 +136,7 @@ def _checked(study: StudyData) -> list[str]:
         gap = _compared(plan.utility, best.utility, "{:.1%} below", "{:.1%} above", "level with")
         lines.append(
             f"Its access is {gap} the {'proven optimum' if best.stops_proven else 'best found'} for "
-            f"{counted(plan.n_stops, 'stop')} (plan {best.plan_id}), which has {_coverage(study, best.coverage)} "
-            f"of homes within {study.number('within'):g} m."
+            f"{counted(plan.n_stops, 'stop')} (plan {best.plan_id}), which has {_near(study, best.coverage)}."
         )
     return lines
 
@@ -149,7 +149,7 @@ def _along(study: StudyData) -> str:
     drawn = along.loc[(along.n_stops - study.plan().n_stops).abs().idxmin()]
     start = (
         f"Along the drawn route (plan {drawn.plan_id}): {counted(drawn.n_stops, 'stop')}, "
-        f"{drawn.length_m / 1000:.1f} km, {_coverage(study, drawn.coverage)} of homes within {study.number('within'):g} m."
+        f"{drawn.length_m / 1000:.1f} km, {_near(study, drawn.coverage)}."
     )
     rivals = plans[
         (plans.kind == "front") & (plans.n_stops == drawn.n_stops) & (plans.length_m <= drawn.length_m + 0.001)
@@ -163,7 +163,7 @@ def _along(study: StudyData) -> str:
 
 def _paths(study: StudyData) -> str:
     paths = study.layers.get("new_paths")
-    if paths is None or paths.empty:
+    if paths is None or paths.empty or paths.plan_id.iloc[0] != study.plan().plan_id:
         return ""
     return (
         f"{counted(len(paths), 'new footpath')}, {paths.length_m.sum():.0f} m in all, would add "
@@ -174,7 +174,8 @@ def _paths(study: StudyData) -> str:
 
 def _running(study: StudyData) -> str:
     plan = study.plan()
-    text = f"A loop takes {plan.minutes:.0f} minutes, and {'can also' if plan.reversible else 'cannot'} be driven in reverse."
+    reverse = "can also" if plan.reversible else "cannot"
+    text = f"A loop takes {plan.minutes:.0f} minutes, and {reverse} be driven in reverse."
     if "buses" not in plan:
         return text
     return (

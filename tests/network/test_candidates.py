@@ -1,0 +1,110 @@
+import numpy as np
+import pytest
+from shapely import box
+
+import stopsfirst as sf
+from tests.sites import STEM, codes, grid_homes, grid_roads, grid_site, make_site, places, points_frame, road
+
+RING = [(0, 0), (400, 0), (400, 400), (0, 400), (0, 0)]
+HOMES = [(100, 10), (300, 390)]
+
+
+def roundabout(x, y, radius, clockwise=False, **fields):
+    angles = np.linspace(0, 2 * np.pi, 25)[:: -1 if clockwise else 1]
+    ring = np.column_stack([x + radius * np.cos(angles), y + radius * np.sin(angles)]).round(6)
+    arms = [
+        [(x + dx * radius, y + dy * radius), (x + dx * 200, y + dy * 200)] for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1))
+    ]
+    return [road(*map(tuple, ring), oneway="yes", **fields), *arms]
+
+
+def test_a_street_that_loops_back_to_its_own_junction_is_driven_whole():
+    study = sf.plan(make_site([STEM, RING], HOMES), stops=1)
+    assert places(study.candidates) == [(0, 0)]
+    assert study.chosen.route.length_m[0] == pytest.approx(100 + 1600 + 100)
+
+
+@pytest.mark.parametrize("kind", ["footway", "service"])
+def test_a_junction_with_a_footpath_or_lane_is_minor(kind):
+    streets = [road(*line, highway="residential") for line in (STEM, RING)]
+    site = make_site([*streets, road((200, 0), (200, 400), highway=kind)], HOMES)
+    assert places(site.candidates) == [(0, 0)]
+
+
+@pytest.mark.parametrize(("jog", "count"), [(20, 1), (30, 2)])
+def test_a_short_jog_is_one_junction(jog, count):
+    roads = [STEM, RING, [(0, 200), (400, 200)], [(200, 0), (200, 200)], [(200 + jog, 200), (200 + jog, 400)]]
+    site = make_site(roads, HOMES)
+    middle = site.candidates.cx[150:250, 150:250]
+    assert len(middle) == count
+    assert len(" ".join(middle.nodes).split()) == 2
+
+
+def test_a_long_row_of_short_jogs_is_not_one_junction():
+    teeth = [[(x, 0), (x, 400)] for x in range(100, 301, 20)]
+    assert len(make_site([STEM, RING, *teeth], HOMES).candidates.cx[50:350, -1:1]) >= 3
+
+
+@pytest.mark.parametrize(("clockwise", "side"), [(True, "left"), (False, "right")])
+def test_a_roundabout_is_one_candidate_and_shows_the_side_of_the_road(clockwise, side):
+    site = make_site(roundabout(0, 0, 20, clockwise), [(100, 10)], entry=(0, -200))
+    study = sf.plan(site, stops=1)
+    assert [len(nodes.split()) for nodes in study.candidates.nodes] == [4]
+    assert study.chosen.route.length_m[0] == pytest.approx(2 * 180 + 48 * 20 * np.sin(np.pi / 24))
+    assert study.chosen.route.u_turns[0] == 0
+    assert study.run["drive_on"] == side
+
+
+def test_a_one_way_trap_has_no_candidate():
+    trap = [road((400, 0), (600, 0), oneway="yes"), [(600, 0), (700, 0), (700, 100), (600, 0)]]
+    site = make_site([STEM, RING, *trap], HOMES)
+    assert set(places(site.candidates)) == {(0, 0), (400, 0)}
+    assert places(site.notes[site.notes.code == "junction_unreachable"]) == [(600, 0)]
+
+
+def test_the_area_picks_the_candidates_and_keeps_the_roads():
+    site = grid_site(area=box(150, 150, 450, 450))
+    assert set(places(site.candidates)) == {(200, 200), (200, 400), (400, 200), (400, 400)}
+    assert places(site.entry) == [STEM[0]]
+
+
+def test_a_given_point_is_the_junction_beside_it_or_splits_the_link():
+    site = grid_site(candidates=points_frame([(210, 215), (300, 405)]))
+    assert set(places(site.candidates)) == {(200, 200), (300, 400)}
+
+
+def test_mid_block_candidates_part_each_block_evenly():
+    study = sf.plan(make_site([STEM, RING], HOMES), stops=1, mid_block=200)
+    corners_and_middles = {(x, y) for x in (0, 200, 400) for y in (0, 200, 400)} - {(200, 200)}
+    assert set(places(study.candidates)) == corners_and_middles
+
+
+def test_too_many_candidates_are_refused():
+    with pytest.raises(sf.InputError, match=r"2,000.*--area"):
+        make_site(grid_roads(45, 100), [(50, 10), (50, 4490), (4450, 10), (4450, 4490)]).candidates  # noqa: B018
+
+
+def test_the_entry_splits_the_nearest_link():
+    site = grid_site(entry=(90, 630))
+    assert places(site.entry) == [(90, 600)]
+    assert "entry_moved" in codes(site)
+
+
+def test_the_entry_passes_over_a_stray_road_and_a_one_way_exit():
+    site = make_site([*grid_roads(), [(-60, -130), (60, -130)], road((0, -100), (0, -125), oneway="yes")], grid_homes(), (0, -128))
+    assert places(site.entry) == [(0, -100)]
+
+
+def test_a_missing_entry_is_guessed_at_the_stem_and_named():
+    site = make_site([*grid_roads(), [(200, 200), (280, 280)]], grid_homes(), entry=None)
+    assert places(site.entry) == [STEM[0]]
+    assert "Stem" in site.notes.query("code == 'entry_guessed' and level == 'warning'").message.item()
+
+
+def test_ringness_is_the_share_of_street_on_a_circuit():
+    assert make_site([STEM, RING, [(400, 0), (700, 0)]], HOMES).ringness == pytest.approx(1600 / 2000)
+
+
+def test_straightness_is_the_mean_of_straight_line_over_road():
+    site = make_site([STEM, RING], [(100, -10), (300, -10), (410, 300)])
+    assert site.straightness == pytest.approx((1 + np.hypot(300, 300) / 600 + np.hypot(100, 300) / 400) / 3)
