@@ -45,7 +45,5 @@ def _great_circles(degrees_and_minutes):
     degrees = np.trunc(degrees_and_minutes)
     latitude, longitude = (3.141592 * (degrees + (degrees_and_minutes - degrees) * 5 / 3) / 180).T
     across = np.cos(longitude[:, None] - longitude)
-    cosine = (
-        np.outer(np.sin(latitude), np.sin(latitude)) + np.outer(np.cos(latitude), np.cos(latitude)) * across
-    )
+    cosine = np.outer(np.sin(latitude), np.sin(latitude)) + np.outer(np.cos(latitude), np.cos(latitude)) * across
     return np.trunc(6378.388 * np.arccos(cosine.clip(-1, 1)) + 1)

@@ -20,9 +20,7 @@ VALUES = {
 @pytest.mark.parametrize("kind", VALUES)
 def test_best_stops_equal_brute_force(kind, swaps, monkeypatch):
     if not swaps:
-        monkeypatch.setattr(
-            median, "greedy", lambda homes, n, keep: list(dict.fromkeys([*keep, *range(n)]))[:n]
-        )
+        monkeypatch.setattr(median, "greedy", lambda homes, n, keep: list(dict.fromkeys([*keep, *range(n)]))[:n])
         monkeypatch.setattr(median._Search, "_climb", median._Search._consider)
     for seed in range(40):
         rng = np.random.default_rng(seed)

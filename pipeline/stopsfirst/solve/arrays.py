@@ -111,13 +111,9 @@ def _matrix(given: ArrayLike, name: str) -> Floats:
             raise TypeError("some are complex")
         matrix = np.asarray(given, dtype=np.float64)
     except (TypeError, ValueError) as error:
-        raise InputError(
-            f"{name} is not a table of numbers. Give rows of numbers, all of one length."
-        ) from error
+        raise InputError(f"{name} is not a table of numbers. Give rows of numbers, all of one length.") from error
     if matrix.ndim != 2 or not matrix.size:
-        raise InputError(
-            f"{name} has the shape {matrix.shape}. Give a table with at least one row and column."
-        )
+        raise InputError(f"{name} has the shape {matrix.shape}. Give a table with at least one row and column.")
     return matrix
 
 

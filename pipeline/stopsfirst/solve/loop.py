@@ -1,4 +1,4 @@
-"""The cheapest loop through given stops. Nothing here relies on the triangle inequality."""
+"""The cheapest loop through given stops. The costs need not keep the triangle inequality."""
 
 from __future__ import annotations
 
@@ -9,13 +9,14 @@ import numpy as np
 
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import ensure_compiled
+from stopsfirst.solve.kernels.loops import complete, new_loops
 from stopsfirst.solve.kernels.tours import Drive, Roads, follow, improve, insertion, new_drive, new_roads
+from stopsfirst.solve.model import PROOF_VISITS
 from stopsfirst.solve.problem import Ints, Rides, Tour
 
-_HELD_KARP_STEPS = 60_000_000
-"""Held-Karp takes about 2^stops × arrivals² steps. This many take a tenth of a second."""
-_INSTANT_STEPS = 2_000_000
-"""So few that they are taken even when the time is up."""
+_HELD_KARP_STEPS = 5_000_000
+"""Held-Karp takes about 2^stops × arrivals² steps. So few as this are taken even when the time is up."""
+_MOST_ARRIVALS_TO_CHECK = 400
 
 
 def cheapest_loop(rides: Rides, stops: Sequence[int], clock: Clock) -> Tour:
@@ -26,13 +27,9 @@ def cheapest_loop(rides: Rides, stops: Sequence[int], clock: Clock) -> Tour:
     ensure_compiled(clock)
     candidates = np.unique(np.asarray(stops, dtype=np.int64))
     arrivals = np.flatnonzero(np.isin(rides.candidate, candidates))
-    among = Rides(
-        rides.first[arrivals],
-        rides.step[np.ix_(arrivals, arrivals)],
-        rides.last[arrivals],
-        np.searchsorted(candidates, rides.candidate[arrivals]),
-    )
-    drive = new_drive(new_roads(among), len(candidates))
+    step, stop_of = rides.step[np.ix_(arrivals, arrivals)], np.searchsorted(candidates, rides.candidate[arrivals])
+    roads = new_roads(Rides(rides.first[arrivals], step, rides.last[arrivals], stop_of))
+    drive = new_drive(roads, len(candidates))
     order, proven = _best_order(drive, len(candidates), clock)
     length, used = arrivals_of(drive, order)
     return Tour(tuple(candidates[order].tolist()), tuple(arrivals[list(used)].tolist()), length, proven)
@@ -64,16 +61,29 @@ def quick_order(drive: Drive, stops: Sequence[int]) -> Ints:
 
 
 def _best_order(drive: Drive, n: int, clock: Clock) -> tuple[Ints, bool]:
-    steps = 2**n * len(drive.roads.step) ** 2
-    if steps <= (_INSTANT_STEPS if clock.expired else _HELD_KARP_STEPS):
+    if 2**n * len(drive.roads.step) ** 2 <= _HELD_KARP_STEPS:
         return _held_karp(drive.roads, n), True
     order = quick_order(drive, range(n))
     if clock.expired:
         return order, False
+    if len(drive.roads.step) <= _MOST_ARRIVALS_TO_CHECK and _keeps_triangle_inequality(drive.roads):
+        loops, cost = new_loops(drive.roads, n, PROOF_VISITS), follow(drive, order)
+        if complete(loops, order.copy(), cost * (1 - 1e-12)) < cost:
+            order = loops.best
+        if not loops.orders.overflowed[0]:
+            return order, True
     # Most studies never need the integer program, and scipy.optimize is slow to import.
     from stopsfirst.solve.subtours import cheapest_order
 
     return cheapest_order(drive, order, clock)
+
+
+def _keeps_triangle_inequality(roads: Roads) -> bool:
+    """Whether leaving a stop out never makes a loop dearer."""
+    step, start = roads
+    stop_of = np.repeat(np.arange(len(start) - 1), np.diff(start))
+    direct = np.where(stop_of[:, None] == stop_of, 0, step) * (1 - 1e-12)
+    return all((direct <= step[:, via, None] + step[via]).all() for via in range(len(step) - 1))
 
 
 def _held_karp(roads: Roads, n: int) -> Ints:

@@ -20,8 +20,10 @@ _ROUNDING = 1e-11
 """Utilities that differ by less than this share of their size are equal."""
 _VALUES_PER_ROUND = 300_000_000
 """How many values to read between looks at the clock."""
-_STEPS_PER_ROUND = 20
-_MOMENTUM = 0.7
+_PACE = Pace(steps=40, stride=2.0, momentum=0.7, shrink=0.95)
+_ROOT_STRIDES, _NODE_STRIDES = (2.0, 0.02), (1.0, 0.4)
+"""The first stride, and the least. It is halved when a round of steps closes too little of the gap."""
+_ENOUGH = 0.3
 
 
 @dataclass(frozen=True)
@@ -79,6 +81,7 @@ def greedy(homes: Homes, n: int, keep: Sequence[int]) -> list[int]:
 class _Node:
     fixed: tuple[int, ...]
     free: Ints
+    """Once the node has been tightened, the largest gain is first."""
     price: Floats
     bound: float
 
@@ -86,9 +89,7 @@ class _Node:
 class _Search:
     """Depth-first search on the bound of `kernels.bound`."""
 
-    def __init__(
-        self, homes: Homes, n: int, clock: Clock, keep: tuple[int, ...], goal: float | None = None
-    ) -> None:
+    def __init__(self, homes: Homes, n: int, clock: Clock, keep: tuple[int, ...], goal: float | None = None) -> None:
         self.homes, self.n, self.clock, self.keep, self.goal = homes, n, clock, keep, goal
         self.relaxation, self.swaps = new_relaxation(homes, 1), new_swaps(homes, n)
         self.is_whole = all(np.array_equal(row, np.rint(row)) for row in homes.value)
@@ -110,17 +111,17 @@ class _Search:
 
     def _branch(self, node: _Node, is_root: bool) -> list[_Node]:
         """Tighten a node for as long as that pays, and return what is left of it to search."""
-        stride, least_stride = (2.0, 0.02) if is_root else (1.5, 0.5)
+        stride, least_stride = _ROOT_STRIDES if is_root else _NODE_STRIDES
         while not self._is_settled(node):
             if self.clock.expired:
                 return [node]
             if stride < least_stride:
-                stop = int(node.free[np.argmax(self.relaxation.gain[0, node.free])])
+                stop = int(node.free[0])
                 without = replace(node, free=node.free[node.free != stop])
                 return [without, replace(without, fixed=(*node.fixed, stop))]
             gap = node.bound - self.target
             node = self._tighten(node, stride, is_root)
-            if node.bound - self.target > 0.85 * gap:
+            if node.bound - self.target > (1 - _ENOUGH) * gap:
                 stride /= 2
         return []
 
@@ -137,9 +138,9 @@ class _Search:
         """Take some steps, then fix in or out each candidate that a better plan must or cannot have."""
         relaxation, k = self.relaxation, self.n - len(node.fixed)
         relaxation.served[0] = served_by(self.homes, node.fixed)
-        relaxation.price[0] = np.maximum(node.price, relaxation.served[0]) if k > 1 else relaxation.served[0]
-        steps = min(_STEPS_PER_ROUND, 2 + _VALUES_PER_ROUND // max(1, len(node.free) * len(node.price)))
-        bound = tighten(relaxation, 0, node.free, k, self.target, Pace(steps, stride, _MOMENTUM))
+        relaxation.price[0] = np.maximum(node.price, relaxation.served[0])
+        steps = min(_PACE.steps, 2 + _VALUES_PER_ROUND // max(1, len(node.free) * len(node.price)))
+        bound = tighten(relaxation, 0, node.free, k, 0, self.target, _PACE._replace(steps=steps, stride=stride))
 
         free = node.free[np.argsort(-relaxation.gain[0, node.free], kind="stable")]
         gain = relaxation.gain[0, free]
@@ -149,9 +150,7 @@ class _Search:
         is_needed = bound - gain + gain[k] <= self.target
         is_useless = bound - gain[k - 1] + gain <= self.target
         fixed = (*node.fixed, *free[is_needed].tolist())
-        return _Node(
-            fixed, free[~is_needed & ~is_useless], relaxation.price[0].copy(), min(bound, node.bound)
-        )
+        return _Node(fixed, free[~is_needed & ~is_useless], relaxation.price[0].copy(), min(bound, node.bound))
 
     def _climb(self, start: list[int]) -> None:
         """Make the best swap until none helps."""

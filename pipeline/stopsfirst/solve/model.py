@@ -8,13 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from stopsfirst.solve.kernels.archive import Archive
-from stopsfirst.solve.kernels.bound import Homes, Pace, new_relaxation
-from stopsfirst.solve.kernels.orders import new_orders
+from stopsfirst.solve.kernels.bound import Homes, new_relaxation
+from stopsfirst.solve.kernels.loops import new_loops
 from stopsfirst.solve.kernels.swaps import Neighbourhood, new_swaps
 from stopsfirst.solve.kernels.tours import Roads, new_drive
 from stopsfirst.solve.kernels.tree import Tree
 
-PACE = Pace(steps=6, stride=2.0, momentum=0.5)
+PROOF_VISITS = 1 << 21
+"""Room in the tables of an exact search: up to 100 MB, though a real site touches a hundredth of it."""
+QUICK_VISITS = 1 << 14
+"""Room in those of local search, which can do without a loop that takes over a millisecond to prove."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,22 +50,33 @@ def new_neighbourhood(model: Model, n: int) -> Neighbourhood:
     )
 
 
-def new_tree(model: Model, archive: Archive, ceiling: float) -> Tree:
-    """Make room for one thread's exact search."""
+def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tree:
+    """Make room for one thread's exact search. No plan has utility over `ceiling` or cost under `floor`."""
     n = archive.stops.shape[1]
     return Tree(
         access=new_relaxation(model.access, n + 1),
         cover=new_relaxation(model.cover, n + 1),
         needed=model.needed,
         ceiling=ceiling,
-        orders=new_orders(model.roads, n),
+        floor=floor,
+        gain_cost=3 * _slope(archive),
+        cover_cost=2 * float(archive.cost[0]) / model.needed if archive.size[0] and model.needed > 0 else 0.0,
+        loops=new_loops(model.roads, n, PROOF_VISITS),
         archive=archive,
         fixed=np.zeros(n, np.int64),
+        depth=np.zeros(n + 1, np.int64),
+        cap=np.zeros(n + 1),
         free=np.zeros((n + 1, model.candidates), np.int64),
         free_count=np.zeros(n + 1, np.int64),
         loop=np.zeros((n + 1, model.candidates)),
-        cap=np.zeros(n + 1),
-        stops=np.zeros(n, np.int64),
-        pace=PACE,
-        stats=np.zeros(80, np.int64),
+        to_beat=np.zeros((n + 1, model.candidates)),
+        pending=np.zeros(n, np.int64),
     )
+
+
+def _slope(archive: Archive) -> float:
+    """The cost of a unit of utility, from one end of the front to the other."""
+    last = archive.size[0] - 1
+    if last < 1:
+        return 0.0
+    return float((archive.cost[last] - archive.cost[0]) / (archive.utility[last] - archive.utility[0]))

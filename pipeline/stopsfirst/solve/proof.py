@@ -4,22 +4,22 @@ from __future__ import annotations
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from stopsfirst.solve.clock import Clock
-from stopsfirst.solve.homes import served_by
-from stopsfirst.solve.kernels.archive import merge, new_archive
-from stopsfirst.solve.kernels.tree import Tree, advance, plant
-from stopsfirst.solve.model import new_neighbourhood, new_tree
+from stopsfirst.solve.homes import no_homes, served_by
+from stopsfirst.solve.kernels.archive import Archive, merge, new_archive
+from stopsfirst.solve.kernels.tours import new_drive
+from stopsfirst.solve.kernels.tree import Tree, advance
+from stopsfirst.solve.model import new_tree
 from stopsfirst.solve.problem import Floats, Ints
-from stopsfirst.solve.seed import Draft, offer_order, search_locally
+from stopsfirst.solve.seed import Draft, LocalSearch, new_draft, offer_order
 from stopsfirst.solve.workers import run_all
 
 _SLICE = 100_000_000
 """How many numbers a thread reads, in some milliseconds, before it looks at the clock and its fellows."""
-STATS = []
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,41 +30,64 @@ class _Branch:
     free: Ints
     price: Floats
     """Good prices to start from."""
+    cap: float
+    """No dearer plan is wanted."""
 
 
 def prove(draft: Draft, clock: Clock, threads: int, *, local_search: bool = True) -> bool:
     """Complete the archive by exact search, and say whether that search was completed."""
-    proof = _Proof(draft, clock, local_search)
+    floor = 0.0
+    if draft.model.needed > -math.inf and draft.model.access.value.size:
+        floor = _least_cost(draft, clock.share(0.5), threads, local_search)
+    if floor == math.inf:
+        return True
+    proof = _Proof(draft, floor, clock, local_search)
     completed = run_all([proof.work] * threads, threads, clock.halt)
     return all(completed) and not proof.branches and not draft.archive.overflowed[0]
+
+
+def _least_cost(draft: Draft, clock: Clock, threads: int, local_search: bool) -> float:
+    """Prove the least cost of an allowed plan, or return 0.
+
+    A demand for cover leaves the archive with no plan as cheap as most nodes' loops, and so with no utility
+    to beat. Knowing that there is none lets the search hold those nodes to the utility of the cheapest.
+    """
+    model = replace(draft.model, access=no_homes(draft.model.candidates))
+    cheapest, drive = new_draft(model, draft.n, clock), new_drive(model.roads, draft.n)
+    if draft.archive.size[0]:
+        offer_order(cheapest, drive, draft.archive.stops[0])
+    proven = prove(cheapest, clock, threads, local_search=local_search)
+    if cheapest.archive.size[0]:
+        offer_order(draft, drive, cheapest.archive.stops[0])
+    least = float(cheapest.archive.cost[0]) if cheapest.archive.size[0] else math.inf
+    return 0.0 if not proven else least if least <= model.max_cost else math.inf
 
 
 class _Proof:
     """Each thread searches a branch with its own copy of the archive, and splits it when another is idle."""
 
-    def __init__(self, draft: Draft, clock: Clock, local_search: bool) -> None:
-        self.draft, self.clock, self.local_search = draft, clock, local_search
-        keep = np.array(draft.model.keep, dtype=np.int64)
-        free = np.setdiff1d(np.arange(draft.model.candidates), keep).astype(np.int64)
-        self.branches = [_Branch(keep, free, served_by(draft.model.access, draft.best.stops))]
+    def __init__(self, draft: Draft, floor: float, clock: Clock, local_search: bool) -> None:
+        self.draft, self.floor, self.clock, self.local_search = draft, floor, clock, local_search
+        self.branches = [_root(draft)]
         self.busy = self.idle = 0
         self.changed = threading.Condition()
 
     def work(self) -> bool:
         """Search branches until none is left, and say whether all those taken were finished."""
-        shared = self.draft.archive
-        archive = new_archive(self.draft.n, shared.same_utility)
-        tree = new_tree(self.draft.model, archive, self.draft.best.bound)
-        STATS.append(tree.stats)
+        draft = self.draft
+        archive = new_archive(draft.n, draft.archive.same_utility)
+        self._exchange_plans(archive)
+        tree = new_tree(draft.model, archive, draft.best.bound, self.floor)
+        local = LocalSearch(draft.model, draft.n) if self.local_search else None
         while (branch := self._take()) is not None:
             try:
-                if not self._search(tree, branch):
+                if not self._search(tree, branch, local):
                     return False
             finally:
                 with self.changed:
                     self.busy -= 1
                     self.changed.notify_all()
-        return not tree.orders.overflowed[0]
+        return not tree.loops.orders.overflowed[0]
 
     def _take(self) -> _Branch | None:
         with self.changed:
@@ -76,32 +99,25 @@ class _Proof:
             self.busy += 1
             return self.branches.pop()
 
-    def _search(self, tree: Tree, branch: _Branch) -> bool:
-        around = new_neighbourhood(self.draft.model, self.draft.n)
-        self._exchange_plans(tree)
-        root, order = len(branch.fixed), branch.fixed.copy()
-        tree.cap[:] = min(self.draft.model.max_cost, _cost_of_best_access(tree))
-        cost = plant(tree, order)
-        if cost == math.inf:
-            return True
-        if root == self.draft.n:
-            with self.changed:
-                offer_order(self.draft, around.drive, order)
-            return True
-        _set_root(tree, branch, cost)
-        level = -1
-        while (level := advance(tree, root, level, _SLICE)) >= root and not self.clock.expired:
-            if self.local_search:
-                search_locally(around, tree.archive, self.clock)
-            self._exchange_plans(tree)
+    def _search(self, tree: Tree, branch: _Branch, local: LocalSearch | None) -> bool:
+        root, level = len(branch.fixed), -1
+        tree.fixed[:root] = branch.fixed
+        tree.free[root, : len(branch.free)], tree.free_count[root] = branch.free, len(branch.free)
+        tree.access.price[0], tree.cap[0] = branch.price, branch.cap
+        while not self.clock.expired:
+            level = advance(tree, root, level, _SLICE)
+            if local:
+                local.run(tree.archive, self.clock)
+            self._exchange_plans(tree.archive)
+            if level < root:
+                return True
             self._give_away(tree, root, level)
-        self._exchange_plans(tree)
-        return level < root
+        return False
 
-    def _exchange_plans(self, tree: Tree) -> None:
+    def _exchange_plans(self, archive: Archive) -> None:
         with self.changed:
-            merge(tree.archive, self.draft.archive)
-            merge(self.draft.archive, tree.archive)
+            merge(archive, self.draft.archive)
+            merge(self.draft.archive, archive)
 
     def _give_away(self, tree: Tree, root: int, reached: int) -> None:
         """Hand idle threads the unsearched children of the highest nodes."""
@@ -114,22 +130,15 @@ class _Proof:
                         tree.free[level, :count],
                         tree.access.price[level],
                     )
-                    self.branches.append(_Branch(fixed.copy(), free.copy(), price.copy()))
+                    self.branches.append(_Branch(fixed.copy(), free.copy(), price.copy(), tree.cap[level]))
                     tree.free_count[level] = 0
                     self.changed.notify()
 
 
-def _cost_of_best_access(tree: Tree) -> float:
-    """The cost of a plan that is known to have all the utility there is, or infinity."""
-    archive, last = tree.archive, tree.archive.size[0] - 1
-    is_known = last >= 0 and archive.utility[last] + archive.same_utility >= tree.ceiling
-    return float(archive.cost[last]) if is_known else math.inf
-
-
-def _set_root(tree: Tree, branch: _Branch, cost: float) -> None:
-    root = len(branch.fixed)
-    tree.free[root, : len(branch.free)], tree.free_count[root] = branch.free, len(branch.free)
-    tree.loop[root] = cost
-    for relaxation in (tree.access, tree.cover):
-        relaxation.served[root] = relaxation.price[root] = served_by(relaxation.homes, branch.fixed)
-    np.maximum(tree.access.served[root], branch.price, out=tree.access.price[root])
+def _root(draft: Draft) -> _Branch:
+    model, archive, last = draft.model, draft.archive, draft.archive.size[0] - 1
+    keep = np.array(model.keep, dtype=np.int64)
+    free = np.setdiff1d(np.arange(model.candidates), keep).astype(np.int64)
+    has_best_access = last >= 0 and archive.utility[last] + archive.same_utility >= draft.best.bound
+    cap = min(model.max_cost, archive.cost[last] if has_best_access else math.inf)
+    return _Branch(keep, free, served_by(model.access, draft.best.stops), cap)

@@ -13,10 +13,11 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import ensure_compiled
 from stopsfirst.solve.cover import least_to_meet
 from stopsfirst.solve.homes import covered_homes, no_homes, served_by, valued_homes
+from stopsfirst.solve.kernels.loops import Loops, complete, new_loops
 from stopsfirst.solve.kernels.tours import new_drive, new_roads
 from stopsfirst.solve.loop import arrivals_of, cheapest_loop
-from stopsfirst.solve.model import Model
-from stopsfirst.solve.problem import SAME_COST_M, Front, FrontPlan, Problem
+from stopsfirst.solve.model import QUICK_VISITS, Model
+from stopsfirst.solve.problem import SAME_COST_M, Front, FrontPlan, Ints, Problem
 from stopsfirst.solve.proof import prove
 from stopsfirst.solve.seed import Draft, new_draft, offer_order, seed
 from stopsfirst.solve.workers import all_cores, run_all
@@ -65,12 +66,10 @@ def search_fronts(
 
 
 def cheapest_plan(problem: Problem, n: int, clock: Clock) -> Front:
-    """Find the cheapest allowed plan of n stops, whatever its utility: a front of that plan alone, or none."""
+    """Find the cheapest allowed plan of n stops, whatever its utility, as a front of one plan or none."""
     indifferent = replace(problem, value=np.zeros((0, problem.value.shape[1])))
     found = search_fronts(indifferent, [n], clock)[n]
-    plans = [
-        replace(plan, utility=float(problem.value[:, plan.stops].max(axis=1).sum())) for plan in found.plans
-    ]
+    plans = [replace(plan, utility=float(problem.value[:, plan.stops].max(axis=1).sum())) for plan in found.plans]
     return Front(tuple(plans), found.proven)
 
 
@@ -90,17 +89,26 @@ def new_model(problem: Problem) -> Model:
 def front_of(draft: Draft, proven: bool) -> Front:
     """Read the allowed plans out of an archive. Of those whose costs are equal, the best stands for all."""
     model, archive = draft.model, draft.archive
-    drive = new_drive(model.roads, draft.n)
+    loops = new_loops(model.roads, draft.n, QUICK_VISITS)
     plans: list[FrontPlan] = []
     for plan in reversed(range(archive.size[0])):
         cost, order = archive.cost[plan], archive.stops[plan]
         if cost <= model.max_cost and (not plans or cost < plans[-1].length - SAME_COST_M):
-            length, arrivals = arrivals_of(drive, order)
-            # Summed afresh and rounded, a proven point does not depend on how the search came to it.
-            utility = served_by(model.access, order).sum() if proven else archive.utility[plan]
+            utility = archive.utility[plan]
+            if proven:  # Worked out afresh, a plan does not depend on which thread came to it, or how.
+                utility = served_by(model.access, order).sum()
+                order = _standard_order(loops, order, cost)
+            length, arrivals = arrivals_of(loops.drive, order)
             plans.append(FrontPlan(tuple(order.tolist()), float(utility), round(length, 7), arrivals))
     has_best = bool(plans) and plans[0].utility + archive.same_utility >= draft.best.bound
     return Front(tuple(reversed(plans)), proven, access_proven=has_best or (proven and bool(plans)))
+
+
+def _standard_order(loops: Loops, order: Ints, cost: float) -> Ints:
+    """Of the orders that tie for the least cost, find the same one whichever is given."""
+    loops.orders.overflowed[0] = False
+    found = complete(loops, np.sort(order), cost + SAME_COST_M)
+    return order if found == math.inf or loops.orders.overflowed[0] else loops.best
 
 
 def _draft(problem: Problem, model: Model, n: int, clock: Clock) -> Draft:

@@ -10,11 +10,12 @@ import numpy as np
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.homes import served_by
 from stopsfirst.solve.kernels.archive import Archive, new_archive, offer
-from stopsfirst.solve.kernels.swaps import Neighbourhood, explore
-from stopsfirst.solve.kernels.tours import Drive, follow, improve, insertion
+from stopsfirst.solve.kernels.loops import complete, new_loops
+from stopsfirst.solve.kernels.swaps import explore
+from stopsfirst.solve.kernels.tours import Drive, follow, improve, insertion, new_drive
 from stopsfirst.solve.loop import quick_order
 from stopsfirst.solve.median import BestStops, maximise, reach, rounding
-from stopsfirst.solve.model import Model, new_neighbourhood
+from stopsfirst.solve.model import QUICK_VISITS, Model, new_neighbourhood
 from stopsfirst.solve.problem import Ints
 
 
@@ -49,24 +50,34 @@ def offer_order(draft: Draft, drive: Drive, order: Ints) -> None:
 
 def seed(draft: Draft, clock: Clock) -> None:
     """Fill the archive by local search from the front's two ends, and from stops that meet the cover."""
-    model, around = draft.model, new_neighbourhood(draft.model, draft.n)
-    offer_order(draft, around.drive, quick_order(around.drive, draft.best.stops))
+    model, drive = draft.model, new_drive(draft.model.roads, draft.n)
+    offer_order(draft, drive, quick_order(drive, draft.best.stops))
     if served_by(model.cover, draft.best.stops).sum() < model.needed:
         covering = reach(model.cover, draft.n, clock.share(0.5), model.keep, model.needed)
-        offer_order(draft, around.drive, quick_order(around.drive, covering.stops))
+        offer_order(draft, drive, quick_order(drive, covering.stops))
     if not (clock.expired and draft.archive.size[0] and draft.archive.cost[0] <= model.max_cost):
-        offer_order(draft, around.drive, _short_order(model, around.drive, draft.n))
-    search_locally(around, draft.archive, clock)
+        offer_order(draft, drive, _short_order(model, drive, draft.n))
+    LocalSearch(model, draft.n).run(draft.archive, clock)
 
 
-def search_locally(around: Neighbourhood, archive: Archive, clock: Clock) -> None:
-    """Try the neighbours of each plan on the front, until none is new."""
-    while not clock.expired and archive.fresh[: archive.size[0]].any():
-        plan = _loneliest_fresh_plan(archive)
-        archive.fresh[plan] = False
-        order = archive.stops[plan].copy()
-        offer(archive, order, improve(around.drive, order), archive.utility[plan], False)
-        explore(around, order, archive)
+class LocalSearch:
+    """Pareto local search, for one thread."""
+
+    def __init__(self, model: Model, n: int) -> None:
+        self._around = new_neighbourhood(model, n)
+        self._loops = new_loops(model.roads, n, QUICK_VISITS)
+
+    def run(self, archive: Archive, clock: Clock) -> None:
+        """Shorten the loop of each plan on the front and try its neighbours, until no plan is new."""
+        while not clock.expired and archive.fresh[: archive.size[0]].any():
+            plan = _loneliest_fresh_plan(archive)
+            archive.fresh[plan] = False
+            order = archive.stops[plan].copy()
+            cost = improve(self._around.drive, order)
+            if (shorter := complete(self._loops, order.copy(), cost * (1 - 1e-12))) < cost:
+                order, cost = self._loops.best, shorter
+            offer(archive, order, cost, archive.utility[plan], False)
+            explore(self._around, order, archive)
 
 
 def _loneliest_fresh_plan(archive: Archive) -> int:

@@ -51,7 +51,7 @@ def new_archive(n: int, same_utility: float) -> Archive:
 @part
 def utility_to_beat(archive: Archive, cost: float) -> float:
     """The utility that a plan must exceed if it costs this much, or more."""
-    as_cheap = _count_below(archive.cost, archive.size[0], cost + _cost_error(cost))
+    as_cheap = _count_below(archive.cost, archive.size[0], cost + cost_error(cost))
     if not as_cheap:
         return -np.inf
     return archive.utility[as_cheap - 1] + _utility_error(archive, archive.utility[as_cheap - 1])
@@ -61,7 +61,7 @@ def utility_to_beat(archive: Archive, cost: float) -> float:
 def cost_to_beat(archive: Archive, utility: float) -> float:
     """The cost that a plan must not exceed if it has this much utility, or less."""
     worse = _count_below(archive.utility, archive.size[0], utility - _utility_error(archive, utility))
-    return archive.cost[worse] - _cost_error(archive.cost[worse]) if worse < archive.size[0] else np.inf
+    return archive.cost[worse] - cost_error(archive.cost[worse]) if worse < archive.size[0] else np.inf
 
 
 @kernel
@@ -70,7 +70,7 @@ def offer(archive: Archive, stops: Ints, cost: float, utility: float, fresh: boo
     if cost == np.inf or utility <= utility_to_beat(archive, cost):
         return
     size = archive.size[0]
-    place = _count_below(archive.cost, size, cost - _cost_error(cost))
+    place = _count_below(archive.cost, size, cost - cost_error(cost))
     beaten = max(0, _count_below(archive.utility, size, utility + _utility_error(archive, utility)) - place)
     if size - beaten == len(archive.cost):
         archive.overflowed[0] = True
@@ -94,7 +94,8 @@ def merge(source: Archive, target: Archive) -> None:
 
 
 @part
-def _cost_error(cost: float) -> float:
+def cost_error(cost: float) -> float:
+    """How near another cost must be to tie with this one."""
     return _SAME_COST + _ROUNDING * cost
 
 

@@ -15,6 +15,10 @@ import numpy as np
 from stopsfirst.solve.kernels.jit import kernel, part, vector_part
 from stopsfirst.solve.problem import Floats, Ints
 
+_ROUNDING = 1e-13
+"""Sums are raised by this share of their terms, so that a bound holds even where huge terms cancel."""
+_STEPS_TO_JUDGE = 3
+
 
 class Homes(NamedTuple):
     """What each candidate offers each home."""
@@ -31,10 +35,17 @@ class Pace(NamedTuple):
     """How to tune the prices."""
 
     steps: int
+    """The most times to work out the bound."""
     stride: float
-    """A step's length, as a multiple of that which would reach the target if the bound were linear."""
-    momentum: float
+    """A step's length, as a multiple of that which would reach its aim if the bound were linear."""
+    momentum: float = 0.0
     """How much of the last step's direction is kept."""
+    shrink: float = 1.0
+    """What a step that does not help multiplies the stride by."""
+    overshoot: float = 0.0
+    """How far below the target to aim, as a share of it, so as to cross it and not just creep up to it."""
+    hope: float = np.inf
+    """Give up when, at the rate so far, the target is more than this many steps away."""
 
 
 class Relaxation(NamedTuple):
@@ -53,7 +64,7 @@ class Relaxation(NamedTuple):
     trial_gain: Floats
     direction: Floats
     top: Ints
-    """The candidates with the largest gains, largest first, as `rank` last left them."""
+    """The candidates with the largest gains, largest first, as `_rank` last left them."""
 
 
 def new_relaxation(homes: Homes, levels: int) -> Relaxation:
@@ -61,8 +72,8 @@ def new_relaxation(homes: Homes, levels: int) -> Relaxation:
     candidates, count = homes.value.shape
     return Relaxation(
         homes,
-        served=np.zeros((levels, count)),
-        price=np.zeros((levels, count)),
+        served=np.tile(homes.least, (levels, 1)),
+        price=np.tile(homes.least, (levels, 1)),
         price_sum=np.zeros(levels),
         gain=np.zeros((levels, candidates)),
         trial_price=np.zeros(count),
@@ -73,34 +84,56 @@ def new_relaxation(homes: Homes, levels: int) -> Relaxation:
 
 
 @kernel
-def tighten(relaxation: Relaxation, level: int, free: Ints, k: int, target: float, pace: Pace) -> float:
+def tighten(relaxation: Relaxation, level: int, free: Ints, k: int, held: int, target: float, pace: Pace) -> float:
     """Bound the utility of adding k of the free candidates, trying to bring it down to the target.
 
-    The level is left with the best prices found, and their gains.
+    The last `held` of the candidates must be among the k. The level is left with the best prices found, and
+    their gains.
     """
-    value, price, gain = relaxation.homes.value, relaxation.trial_price, relaxation.trial_gain
-    _copy(relaxation.price[level], price)
-    best = np.inf
+    price, gain = relaxation.trial_price, relaxation.trial_gain
+    # For one more stop, the lowest prices give the exact answer.
+    _copy(relaxation.served[level] if k == 1 else relaxation.price[level], price)
+    first, best, stride = np.inf, np.inf, pace.stride
     for step in range(pace.steps):
-        price_sum = total(price)
-        for candidate in free:
-            gain[candidate] = excess(value[candidate], price)
-        bound = price_sum + rank(gain, free, k, relaxation.top)
+        price_sum = _sum_rounded_up(price)
+        bound = price_sum + _top_gains(relaxation, free, k, held)
         if bound < best:
-            best = bound
+            first, best = first if step else bound, bound
             relaxation.price_sum[level] = price_sum
             _copy(price, relaxation.price[level])
             for candidate in free:
                 relaxation.gain[level, candidate] = gain[candidate]
-        if best <= target or target == -np.inf or step == pace.steps - 1:
+        else:
+            stride *= pace.shrink
+        is_hopeless = step >= _STEPS_TO_JUDGE and (best - target) * step > pace.hope * (first - best)
+        if best <= target or target == -np.inf or is_hopeless or k == 1 or step == pace.steps - 1:
             break
-        if not _step(relaxation, level, k, pace.stride * (bound - target), pace.momentum if step else 0.0):
+        fall = stride * (bound - target + pace.overshoot * abs(target))
+        if not _step(relaxation, level, k, fall, pace.momentum if step else 0.0):
             break
     return best
 
 
 @part
-def rank(gain: Floats, free: Ints, k: int, top: Ints) -> float:
+def _top_gains(relaxation: Relaxation, free: Ints, k: int, held: int) -> float:
+    gain, optional = relaxation.trial_gain, len(free) - held
+    for candidate in free:
+        gain[candidate] = _excess(relaxation.homes.value[candidate], relaxation.trial_price)
+    gains = _rank(gain, free[:optional], k - held, relaxation.top)
+    for place in range(held):
+        relaxation.top[k - 1 - place] = free[optional + place]
+        gains += gain[free[optional + place]]
+    return gains
+
+
+@part
+def bound_with(relaxation: Relaxation, level: int, free: Ints, k: int) -> float:
+    """The bound for k of the free candidates at a level's prices, to which other stops' gains can be added."""
+    return float(relaxation.price_sum[level] + _rank(relaxation.gain[level], free, k, relaxation.top))
+
+
+@part
+def _rank(gain: Floats, free: Ints, k: int, top: Ints) -> float:
     """Put the k free candidates with the largest gains in `top`, largest first, and sum those gains."""
     held = 0
     for candidate in free:
@@ -152,12 +185,20 @@ def _step(relaxation: Relaxation, level: int, k: int, fall: float, momentum: flo
 
 
 @vector_part
-def excess(value: Floats, price: Floats) -> float:
+def _excess(value: Floats, price: Floats) -> float:
     """Sum what a candidate offers above the homes' prices."""
     gain = 0.0
     for home in range(len(value)):
         gain += max(value[home] - price[home], 0.0)
-    return gain
+    return gain * (1 + _ROUNDING)
+
+
+@vector_part
+def _sum_rounded_up(price: Floats) -> float:
+    result = 0.0
+    for home in range(len(price)):
+        result += price[home] + _ROUNDING * abs(price[home])
+    return result
 
 
 @vector_part

@@ -6,7 +6,7 @@ each loop within the cap through one more stop is a loop of this table with that
 table can thus be built from this one, and its size depends on how many loops are cheap enough, not on how
 many stops there are.
 
-The tables of a search's levels are stacked in the same arrays. In each, the first subset holds one visit,
+The tables for 0, 1, 2... stops are stacked in the same arrays. In each, the first subset holds one visit,
 leaving the entry; the last holds one, coming back; and a visit always leads to a later subset.
 """
 
@@ -20,16 +20,13 @@ from stopsfirst.solve.kernels.jit import part
 from stopsfirst.solve.kernels.tours import Roads
 from stopsfirst.solve.problem import Bools, Floats, Ints
 
-CAPACITY = 1 << 21
-"""The most visits in all the tables of one search. One that needs more proves nothing."""
-
 
 class Orders(NamedTuple):
     """A stack of tables, with room to work on them."""
 
     roads: Roads
     first_subset: Ints
-    """[level]."""
+    """[depth]."""
     first_visit: Ints
     """[subset]: the first of the visits that can follow it."""
     arrival: Ints
@@ -45,7 +42,7 @@ class Orders(NamedTuple):
     overflowed: Bools
     """[1]: whether a table did not fit."""
     slot: Ints
-    """[arrival]: its place among those in use at a level, or -1."""
+    """[arrival]: its place among those in use in a table, or -1."""
     in_slot: Ints
     gap: Floats
     """[slot, slot]: the least cost of a loop, less its drive from the one straight to the other."""
@@ -56,19 +53,19 @@ class Orders(NamedTuple):
     through: Floats
 
 
-def new_orders(roads: Roads, n: int) -> Orders:
-    """Make room for loops of up to n stops. Level 0 holds the loop through none."""
+def new_orders(roads: Roads, n: int, capacity: int) -> Orders:
+    """Make room for loops of up to n stops, and for so many visits in all. Depth 0 holds the loop through none."""
     arrivals = len(roads.step)
     slots = int(np.sort(np.diff(roads.start))[-n:].sum()) + 1
     orders = Orders(
         roads,
         first_subset=np.zeros(n + 2, np.int64),
-        first_visit=np.empty(CAPACITY + 1, np.int64),
-        arrival=np.empty(CAPACITY, np.int64),
-        leads_to=np.empty(CAPACITY, np.int64),
-        before=np.empty(CAPACITY),
-        after=np.empty(CAPACITY),
-        renumbered=np.empty(CAPACITY, np.int64),
+        first_visit=np.empty(capacity + 1, np.int64),
+        arrival=np.empty(capacity, np.int64),
+        leads_to=np.empty(capacity, np.int64),
+        before=np.empty(capacity),
+        after=np.empty(capacity),
+        renumbered=np.empty(capacity, np.int64),
         overflowed=np.zeros(1, np.bool_),
         slot=np.full(arrivals, -1, np.int64),
         in_slot=np.zeros(slots, np.int64),
@@ -84,34 +81,34 @@ def new_orders(roads: Roads, n: int) -> Orders:
 
 
 @part
-def visits(orders: Orders, level: int) -> tuple[int, int]:
-    """The range of a level's visits."""
-    return orders.first_visit[orders.first_subset[level]], orders.first_visit[orders.first_subset[level + 1]]
+def visits(orders: Orders, depth: int) -> tuple[int, int]:
+    """The range of a table's visits."""
+    return orders.first_visit[orders.first_subset[depth]], orders.first_visit[orders.first_subset[depth + 1]]
 
 
 @part
-def extend(orders: Orders, level: int, stop: int, cap: float) -> float:
-    """Build the next level's table, with one more stop. Return its least cost: infinite if over the cap."""
-    first, end = visits(orders, level)
+def extend(orders: Orders, depth: int, stop: int, cap: float) -> float:
+    """Build the next table, with one more stop. Return its least cost: infinite if over the cap."""
+    first, end = visits(orders, depth)
     arrivals = orders.roads.start[stop + 1] - orders.roads.start[stop]
-    subsets = orders.first_subset[level + 1] - orders.first_subset[level]
+    subsets = orders.first_subset[depth + 1] - orders.first_subset[depth]
     if end + 2 * (end - first) + arrivals * subsets >= len(orders.arrival):
         orders.overflowed[0] = True
         return np.inf
-    _double(orders, level, stop)
-    cost = _cost_visits(orders, level + 1, cap)
+    _double(orders, depth, stop)
+    cost = _cost_visits(orders, depth + 1, cap)
     if cost < np.inf:
-        _pack(orders, level + 1)
+        _pack(orders, depth + 1)
     return cost
 
 
 @part
-def _double(orders: Orders, level: int, stop: int) -> None:
+def _double(orders: Orders, depth: int, stop: int) -> None:
     """Copy each subset twice, without the stop and with it, and link the copies by the stop's arrivals.
 
     Each visit's `after` is left as a lower bound.
     """
-    low, high = orders.first_subset[level], orders.first_subset[level + 1]
+    low, high = orders.first_subset[depth], orders.first_subset[depth + 1]
     start, subsets = orders.roads.start, high - low
     new = orders.first_visit[high]
     for copy in range(1, 3):
@@ -128,14 +125,14 @@ def _double(orders: Orders, level: int, stop: int) -> None:
                     orders.arrival[new], orders.after[new] = arrival, 0.0
                     orders.leads_to[new] = subset + 2 * subsets
                     new += 1
-    orders.first_subset[level + 2] = high + 2 * subsets
+    orders.first_subset[depth + 2] = high + 2 * subsets
     orders.first_visit[high + 2 * subsets] = new
 
 
 @part
-def _cost_visits(orders: Orders, level: int, cap: float) -> float:
+def _cost_visits(orders: Orders, depth: int, cap: float) -> float:
     """Work out `before` and `after`. A visit that is on no loop within the cap gets an infinite `after`."""
-    first, end = visits(orders, level)
+    first, end = visits(orders, depth)
     step, arrival, before, after = orders.roads.step, orders.arrival, orders.before, orders.after
     for visit in range(first, end):
         before[visit] = np.inf
@@ -156,9 +153,9 @@ def _cost_visits(orders: Orders, level: int, cap: float) -> float:
 
 
 @part
-def _pack(orders: Orders, level: int) -> None:
+def _pack(orders: Orders, depth: int) -> None:
     """Drop the visits that are over the cap, and the subsets left with none."""
-    low, high = orders.first_subset[level], orders.first_subset[level + 1]
+    low, high = orders.first_subset[depth], orders.first_subset[depth + 1]
     first = begin = new = orders.first_visit[low]
     new_subset = low
     for subset in range(low, high):
@@ -173,19 +170,19 @@ def _pack(orders: Orders, level: int) -> None:
         if new > orders.first_visit[new_subset]:
             new_subset += 1
             orders.first_visit[new_subset] = new
-    orders.first_subset[level + 1] = new_subset
+    orders.first_subset[depth + 1] = new_subset
     for visit in range(first, new):
         orders.leads_to[visit] = orders.renumbered[orders.leads_to[visit] - low]
 
 
 @part
-def cost_with_each(orders: Orders, level: int, free: Ints, cap: float, loop: Floats) -> None:
+def cost_with_each(orders: Orders, depth: int, free: Ints, cap: float, loop: Floats) -> None:
     """Set `loop[j]` to the least cost with free candidate j as one more stop, wherever that is in the cap.
 
     Any other gets some cost over the cap.
     """
     step, start = orders.roads
-    slots = _find_gaps(orders, level)
+    slots = _find_gaps(orders, depth)
     count = 0
     for candidate in free:
         for arrival in range(start[candidate], start[candidate + 1]):
@@ -204,8 +201,8 @@ def cost_with_each(orders: Orders, level: int, free: Ints, cap: float, loop: Flo
 
 
 @part
-def _find_gaps(orders: Orders, level: int) -> int:
-    first, end = visits(orders, level)
+def _find_gaps(orders: Orders, depth: int) -> int:
+    first, end = visits(orders, depth)
     slots = 0
     for visit in range(first, end):
         if orders.slot[orders.arrival[visit]] < 0:
@@ -237,11 +234,11 @@ def _fill_gaps_after(orders: Orders, slot: int, slots: int, count: int, cap: flo
 
 
 @part
-def trace(orders: Orders, level: int, stops: Ints) -> None:
-    """Write out the stops of a level's cheapest loop, in driving order."""
+def trace(orders: Orders, depth: int, stops: Ints) -> None:
+    """Write out the stops of a table's cheapest loop, in driving order."""
     step, start = orders.roads
-    visit = visits(orders, level)[0]
-    for place in range(level):
+    visit = visits(orders, depth)[0]
+    for place in range(depth):
         subset, drive, best = orders.leads_to[visit], step[orders.arrival[visit]], np.inf
         for following in range(orders.first_visit[subset], orders.first_visit[subset + 1]):
             cost = drive[orders.arrival[following]] + orders.after[following]

@@ -8,7 +8,7 @@ import numpy as np
 
 from stopsfirst.solve.kernels.archive import Archive, offer, utility_to_beat
 from stopsfirst.solve.kernels.bound import Homes, total
-from stopsfirst.solve.kernels.jit import kernel, part
+from stopsfirst.solve.kernels.jit import kernel, part, vector_part
 from stopsfirst.solve.kernels.tours import Drive, follow, insertion
 from stopsfirst.solve.problem import Bools, Floats, Ints
 
@@ -90,11 +90,28 @@ def explore(around: Neighbourhood, stops: Ints, archive: Archive) -> None:
         for candidate in range(len(around.kept)):
             utility = around.access.utility[candidate, place]
             if utility > to_beat and around.cover.utility[candidate, place] >= around.needed:
-                cost, before = insertion(around.drive, others, candidate)
-                for other in range(others):
-                    around.stops[other + (other >= before)] = around.drive.order[other + 1]
-                around.stops[before] = candidate
-                offer(archive, around.stops, cost, utility, np.bool_(True))  # type: ignore[arg-type]
+                _insert_and_offer(around, place, candidate, archive)
+
+
+@part
+def _insert_and_offer(around: Neighbourhood, place: int, candidate: int, archive: Archive) -> None:
+    others = len(around.stops) - 1
+    cost, before = insertion(around.drive, others, candidate)
+    if around.access.utility[candidate, place] > utility_to_beat(archive, cost):
+        for other in range(others):
+            around.stops[other + (other >= before)] = around.drive.order[other + 1]
+        around.stops[before] = candidate
+        offer(archive, around.stops, cost, _sum_afresh(around.access, place, candidate), True)
+
+
+@vector_part
+def _sum_afresh(swaps: Swaps, place: int, candidate: int) -> float:
+    """A neighbour's utility, free of the rounding in the differences that `score_swaps` adds up."""
+    value, utility = swaps.homes.value[candidate], 0.0
+    for home in range(len(value)):
+        best, second = swaps.best[home], swaps.second[home]
+        utility += max(value[home], second if swaps.place[home] == place else best)
+    return utility
 
 
 @part

@@ -1,4 +1,4 @@
-"""Good loops, found quickly and without proof. For a given order of stops, the arrivals are chosen exactly."""
+"""Good loops, found quickly and without proof. For a given order, the arrivals are chosen exactly."""
 
 from __future__ import annotations
 

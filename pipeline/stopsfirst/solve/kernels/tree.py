@@ -1,9 +1,9 @@
 """Branch and bound for the whole front of one count.
 
-A node at level d has d fixed stops and some free candidates. Its children each fix one free candidate, which
-the later children then do without. The one fixed first is that which lengthens the loop most, so the child
-has a high bound on cost, and those after it a low bound on utility. A candidate is dropped when some plan
-in the archive is as cheap as any that holds it, and has as much utility.
+A node at level d has d fixed stops and some free candidates. Each child fixes one free candidate, which the
+later children then do without. No plan that holds a candidate is cheaper than the loop through it and the
+fixed stops, so it has to beat the archive's utility at that cost. If the bound on utility says that it
+cannot, the candidate is dropped.
 """
 
 from __future__ import annotations
@@ -12,11 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stopsfirst.solve.kernels.archive import Archive, cost_to_beat, offer, utility_to_beat
-from stopsfirst.solve.kernels.bound import Pace, Relaxation, fix, rank, tighten, total
+from stopsfirst.solve.kernels.archive import Archive, cost_error, cost_to_beat, offer, utility_to_beat
+from stopsfirst.solve.kernels.bound import Pace, Relaxation, bound_with, fix, tighten, total
 from stopsfirst.solve.kernels.jit import kernel, part
-from stopsfirst.solve.kernels.orders import Orders, cost_with_each, extend, trace, visits
+from stopsfirst.solve.kernels.loops import Loops, complete, put_dearest_last
+from stopsfirst.solve.kernels.orders import cost_with_each, extend, visits
 from stopsfirst.solve.problem import Floats, Ints
+
+_PACE = Pace(steps=8, stride=1.0, momentum=0.3, shrink=0.6, overshoot=0.002, hope=1.3)
+_ONCE = _PACE._replace(steps=1)
+_LARGE_TABLE = 5000
+"""Visits."""
 
 
 class Tree(NamedTuple):
@@ -28,177 +34,198 @@ class Tree(NamedTuple):
     """The least utility under `cover`. Minus infinity if there is no such demand."""
     ceiling: float
     """No plan has more utility."""
-    orders: Orders
+    floor: float
+    """No allowed plan costs less."""
+    gain_cost: float
+    cover_cost: float
+    """The cost that counts as much as a unit of either gain, in choosing the stop to fix next."""
+    loops: Loops
     archive: Archive
     fixed: Ints
     """[level]: the stop that the next level adds."""
+    depth: Ints
+    """[level]: how many of the fixed stops are in the table of `loops.orders`."""
+    cap: Floats
+    """[level]: no dearer plan below this node is allowed and worth having."""
     free: Ints
-    """[level, place]: in order of `loop`."""
+    """[level, place]."""
     free_count: Ints
     """[level]."""
     loop: Floats
-    """[level, candidate]: the least cost with that candidate as one more stop."""
-    cap: Floats
-    """[level]: no dearer plan below this node is allowed and worth having."""
-    stops: Ints
-    """[place]: room for one plan."""
-    pace: Pace
-    stats: Ints
-
-
-@kernel
-def plant(tree: Tree, stops: Ints) -> float:
-    """Fix some stops at the first levels, and return the cost of their loop: infinite if over `cap[0]`.
-
-    The stops are left in driving order. They go in dearest first, which keeps the tables small.
-    """
-    cost = 0.0
-    for level in range(len(stops)):
-        loop = tree.loop[level]
-        cost_with_each(tree.orders, level, stops[: len(stops) - level], tree.cap[0], loop)
-        _sort(stops[: len(stops) - level], loop)
-        tree.fixed[level] = stops[len(stops) - level - 1]
-        cost = extend(tree.orders, level, tree.fixed[level], tree.cap[0])
-        if cost == np.inf:
-            return cost
-    trace(tree.orders, len(stops), stops)
-    return cost
+    """[level, candidate]: the table's cost with that candidate as one more stop."""
+    to_beat: Floats
+    """[level, candidate]: the utility that a plan of that cost must exceed."""
+    pending: Ints
+    """Room for the stops of one plan."""
 
 
 @kernel
 def advance(tree: Tree, root: int, level: int, budget: int) -> int:
     """Search on from a level until about `budget` numbers have been read, and return the level reached.
 
-    The search is over when that is less than `root`. To begin one, pass a level of -1.
+    The search is over when that is less than `root`. To begin one, set the root's fixed stops and free
+    candidates, and the prices and cap of level 0, and pass a level of -1.
     """
-    homes = tree.access.served.shape[1] + tree.cover.served.shape[1] + 100
+    n, homes = len(tree.fixed), tree.access.served.shape[1] + tree.cover.served.shape[1]
     if level < 0:
-        level = root if _examine(tree, root, tree.loop[root, 0]) else root - 1
+        level = root if _plant(tree, root) else root - 1
     while level >= root and budget > 0:
-        stop = _next_stop(tree, level)
-        if stop < 0:
+        if not _choose(tree, level):
             level -= 1
             continue
-        first, end = visits(tree.orders, level)
-        budget -= (tree.free_count[level] + 1) * homes * tree.pace.steps + 100 * (end - first)
-        if _open(tree, level, stop):
+        first, end = visits(tree.loops.orders, tree.depth[level])
+        budget -= 5 * tree.free_count[level] * (homes + 200) + 200 * (end - first)
+        if not _make_child(tree, level):
+            continue
+        if level + 1 == n:
+            budget -= 1000 * n**3
+            _record(tree)
+        elif _examine(tree, level + 1):
             level += 1
     return level
 
 
 @part
-def _next_stop(tree: Tree, level: int) -> int:
-    """Take the dearest free candidate that might be in a better plan, or return -1."""
-    k, gain = len(tree.fixed) - level, tree.access.gain[level]
-    while tree.free_count[level] >= k:
-        tree.free_count[level] -= 1
-        others, stop = tree.free[level, : tree.free_count[level]], tree.free[level, tree.free_count[level]]
-        bound = tree.access.price_sum[level] + gain[stop] + rank(gain, others, k - 1, tree.access.top)
-        if min(bound, tree.ceiling) > utility_to_beat(tree.archive, tree.loop[level, stop]):
-            return stop
-    return -1
-
-
-@part
-def _open(tree: Tree, level: int, stop: int) -> bool:
-    """Make the child that fixes a stop, and say whether it has to be searched."""
-    child = level + 1
-    tree.stats[0] += 1
-    tree.fixed[level], tree.cap[child] = stop, tree.cap[level]
-    tree.free_count[child] = tree.free_count[level]
-    for place in range(tree.free_count[level]):
-        tree.free[child, place] = tree.free[level, place]
-    fix(tree.access, level, stop)
-    fix(tree.cover, level, stop)
-    if child == len(tree.fixed):
+def _plant(tree: Tree, root: int) -> bool:
+    """Go down to the root, and say whether it has to be searched."""
+    for level in range(root):
+        # With the dearest stop first, the tables stay small.
+        left = tree.fixed[level:root]
+        cost = put_dearest_last(tree.loops, tree.depth[level], left, tree.cap[level])
+        left[0], left[-1] = left[-1], left[0]
+        tree.loop[level, left[0]] = cost
+        _fix(tree, level, left[0])
+        if not _route(tree, level):
+            return False
+    if root == len(tree.fixed):
         _record(tree)
         return False
-    if not _bound(tree, child, tree.loop[level, stop]):
+    if not _bound(tree, root, 0.0):
         return False
-    tree.stats[1] += 1
-    return extend(tree.orders, level, stop, tree.cap[child]) < np.inf and _sift(tree, child)
+    _price_loops(tree, root)
+    return True
 
 
 @part
-def _examine(tree: Tree, level: int, cost: float) -> bool:
-    return _bound(tree, level, cost) and _sift(tree, level)
+def _choose(tree: Tree, level: int) -> bool:
+    """Drop the candidates that a node's prices rule out, and put last the one to fix next, if any is left.
+
+    That is one that lengthens the loop, which raises the child's cost, and that gains much, which lowers
+    the utility of the later children.
+    """
+    k, free = len(tree.fixed) - level, tree.free[level, : tree.free_count[level]]
+    gain, cover_gain = tree.access.gain[level], tree.cover.gain[level]
+    others = bound_with(tree.access, level, free, k - 1)
+    least_cover_gain = tree.needed - bound_with(tree.cover, level, free, k - 1)
+    count, chosen, best = 0, 0, -np.inf
+    for candidate in free:
+        if others + gain[candidate] > tree.to_beat[level, candidate] and cover_gain[candidate] >= least_cover_gain:
+            merit = tree.loop[level, candidate]
+            merit += tree.gain_cost * gain[candidate] + tree.cover_cost * cover_gain[candidate]
+            if merit > best:
+                chosen, best = count, merit
+            free[count] = candidate
+            count += 1
+    tree.free_count[level] = count
+    if count >= k:
+        free[chosen], free[count - 1] = free[count - 1], free[chosen]
+    return bool(count >= k)
+
+
+@part
+def _make_child(tree: Tree, level: int) -> bool:
+    """Take a node's last free candidate, and make the child that fixes it unless a bound rules that out.
+
+    It is the node's own prices that are tuned, so the later children start from good ones.
+    """
+    k, free = len(tree.fixed) - level, tree.free[level, : tree.free_count[level]]
+    stop, others, gain = free[-1], free[:-1], tree.access.gain[level]
+    tree.free_count[level] -= 1
+    target = utility_to_beat(tree.archive, max(tree.floor, tree.loop[level, stop]))
+    if bound_with(tree.access, level, others, k - 1) + gain[stop] <= target:
+        return False
+    if k > 1:
+        if tighten(tree.access, level, free, k, 1, target, _PACE) <= target:
+            return False
+        if tree.needed > -np.inf and tighten(tree.cover, level, free, k, 1, tree.needed, _PACE) < tree.needed:
+            return False
+        least_gain, count = target - gain[stop] - bound_with(tree.access, level, others, k - 2), 0
+        for candidate in others:
+            if gain[candidate] >= least_gain:
+                tree.free[level + 1, count] = candidate
+                count += 1
+        tree.free_count[level + 1] = count
+    _fix(tree, level, stop)
+    return True
+
+
+@part
+def _fix(tree: Tree, level: int, stop: int) -> None:
+    tree.fixed[level], tree.cap[level + 1], tree.depth[level + 1] = stop, tree.cap[level], tree.depth[level]
+    fix(tree.access, level, stop)
+    fix(tree.cover, level, stop)
+
+
+@part
+def _examine(tree: Tree, level: int) -> bool:
+    """Say whether a new node has to be searched."""
+    cost = tree.loop[level - 1, tree.fixed[level - 1]]
+    if not (_bound(tree, level, cost) and _route(tree, level - 1)):
+        return False
+    _price_loops(tree, level)
+    return True
 
 
 @part
 def _bound(tree: Tree, level: int, cost: float) -> bool:
-    """Bound a node that costs at least so much, and say whether it might hold a better plan."""
-    if tree.needed > -np.inf and _narrow(tree, tree.cover, level, tree.needed) == -np.inf:
-        return False
-    bound = _narrow(tree, tree.access, level, utility_to_beat(tree.archive, cost))
-    tree.cap[level] = min(tree.cap[level], cost_to_beat(tree.archive, min(bound, tree.ceiling)))
-    return bound > -np.inf
-
-
-@part
-def _narrow(tree: Tree, relaxation: Relaxation, level: int, target: float) -> float:
-    """Bound a node, and drop the candidates with which it cannot beat a target.
-
-    Return the bound, or minus infinity if the node cannot beat the target at all.
-    """
+    """Work out the gains and the cap of a node that costs at least so much. False if it is of no use."""
     k, free = len(tree.fixed) - level, tree.free[level, : tree.free_count[level]]
     if len(free) < k:
-        return -np.inf
-    pace = tree.pace
-    if k == 1:  # The lowest prices are then exact.
-        pace = Pace(1, 0.0, 0.0)
-        for home in range(relaxation.price.shape[1]):
-            relaxation.price[level, home] = relaxation.served[level, home]
-    bound = tighten(relaxation, level, free, k, target, pace)
-    if bound <= target:
-        return -np.inf
-    gain = relaxation.gain[level]
-    rank(gain, free, k, relaxation.top)
-    without_last, count = bound - gain[relaxation.top[k - 1]], 0
-    for candidate in free:
-        if without_last + gain[candidate] > target:
-            free[count] = candidate
-            count += 1
-    tree.free_count[level] = count
-    return bound
+        return False
+    if tree.needed > -np.inf and tighten(tree.cover, level, free, k, 0, tree.needed, _ONCE) < tree.needed:
+        return False
+    bound = tighten(tree.access, level, free, k, 0, -np.inf, _ONCE)
+    tree.cap[level] = min(tree.cap[level], cost_to_beat(tree.archive, min(bound, tree.ceiling)))
+    return bool(max(tree.floor, cost) <= tree.cap[level])
 
 
 @part
-def _sift(tree: Tree, level: int) -> bool:
-    """Cost the loop with each free candidate, drop those not worth that cost, and sort the rest."""
-    k, free = len(tree.fixed) - level, tree.free[level, : tree.free_count[level]]
-    gain, loop = tree.access.gain[level], tree.loop[level]
-    first, end = visits(tree.orders, level)
-    tree.stats[2] += end - first
-    tree.stats[3] += len(free)
-    tree.stats[8 + level] += 1
-    cost_with_each(tree.orders, level, free, tree.cap[level], loop)
-    others, count = tree.access.price_sum[level] + rank(gain, free, k - 1, tree.access.top), 0
+def _route(tree: Tree, level: int) -> bool:
+    """Put the stop that a level fixes in the next one's table. False if no loop is within the cap.
+
+    A stop that the loop passes anyway raises no bound, yet can double a table, so it stays out of a large
+    one. The loop through fewer stops is still a lower bound.
+    """
+    orders, depth, stop = tree.loops.orders, tree.depth[level], tree.fixed[level]
+    first, end = visits(orders, depth)
+    cost = orders.after[first]
+    if end - first > _LARGE_TABLE and tree.loop[level, stop] <= cost + cost_error(cost):
+        return True
+    tree.depth[level + 1] += 1
+    return extend(orders, depth, stop, tree.cap[level + 1]) < np.inf
+
+
+@part
+def _price_loops(tree: Tree, level: int) -> None:
+    """Cost the loop with each free candidate, and find the utility that a plan with it has to beat."""
+    free, loop = tree.free[level, : tree.free_count[level]], tree.loop[level]
+    cost_with_each(tree.loops.orders, tree.depth[level], free, tree.cap[level], loop)
     for candidate in free:
         is_affordable = loop[candidate] <= tree.cap[level] and loop[candidate] < np.inf
-        if is_affordable and others + gain[candidate] > utility_to_beat(tree.archive, loop[candidate]):
-            free[count] = candidate
-            count += 1
-    tree.free_count[level] = count
-    _sort(free[:count], loop)
-    return count >= k
+        to_beat = utility_to_beat(tree.archive, max(tree.floor, loop[candidate]))
+        tree.to_beat[level, candidate] = to_beat if is_affordable else np.inf
 
 
 @part
 def _record(tree: Tree) -> None:
     """Offer the archive the plan whose stops are all fixed."""
-    n = len(tree.fixed)
-    if total(tree.cover.served[n]) >= tree.needed:
-        cost = extend(tree.orders, n - 1, tree.fixed[n - 1], tree.cap[n])
-        if cost < np.inf:
-            trace(tree.orders, n, tree.stops)
-            offer(tree.archive, tree.stops, cost, total(tree.access.served[n]), np.bool_(True))  # type: ignore[arg-type]
-
-
-@part
-def _sort(candidates: Ints, key: Floats) -> None:
-    for end in range(1, len(candidates)):
-        candidate, place = candidates[end], end
-        while place > 0 and key[candidates[place - 1]] > key[candidate]:
-            candidates[place] = candidates[place - 1]
-            place -= 1
-        candidates[place] = candidate
+    n, count = len(tree.fixed), 0
+    if total(tree.cover.served[n]) < tree.needed:
+        return
+    for level in range(n):
+        if tree.depth[level + 1] == tree.depth[level]:
+            tree.pending[count] = tree.fixed[level]
+            count += 1
+    utility = total(tree.access.served[n])
+    cost = complete(tree.loops, tree.pending[:count], min(tree.cap[n], cost_to_beat(tree.archive, utility)))
+    offer(tree.archive, tree.loops.best, cost, utility, True)
