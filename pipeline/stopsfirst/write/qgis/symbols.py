@@ -1,0 +1,136 @@
+"""QGIS's symbols and labels. Sizes are in millimetres of paper, so they hold in any coordinate system."""
+
+from __future__ import annotations
+
+from xml.etree.ElementTree import Element
+
+from stopsfirst.write.qgis.markup import options, tag
+
+WHITE = "#FFFFFF"
+CLEAR = "0,0,0,0"
+_OVER_POINT, _ALONG_LINE = 1, 3
+_ABOVE, _CENTRED, _BELOW = 1, 4, 7
+_ABOVE_OR_BELOW_LINE = 14
+_CIRCLE, _FIXED_SIZE = 3, 1
+_BY_EXPRESSION = 3
+
+
+def marker(shape: str, size: float, colour: str, edge: str = CLEAR, edge_width: float = 0.2, **more: object) -> Element:
+    """Return one stroke of a point's symbol."""
+    return _stroke(
+        "SimpleMarker", name=shape, size=size, color=colour, outline_color=edge, outline_width=edge_width, **more
+    )
+
+
+def line(colour: str, width: float, dashes: str = "") -> Element:
+    """Return one stroke of a line's symbol. `dashes` is 'dash;gap'."""
+    ends = {"capstyle": "flat" if dashes else "round", "joinstyle": "round"}
+    pattern = {"use_custom_dash": True, "customdash": dashes} if dashes else {}
+    return _stroke("SimpleLine", line_color=colour, line_width=width, **ends, **pattern)
+
+
+def fill(colour: str, edge: str, edge_width: float) -> Element:
+    """Return one stroke of an area's symbol."""
+    return _stroke("SimpleFill", color=colour, outline_color=edge, outline_width=edge_width, joinstyle="round")
+
+
+def arrows(colour: str) -> Element:
+    """Return arrowheads along a line. Their white edge parts two that meet on a street that is driven both ways."""
+    stroke = _stroke(
+        "MarkerLine", placement="interval", interval=21, offset_along_line=8, rotate=True, average_angle_length=2
+    )
+    stroke.append(symbol("marker", "@arrow", marker("equilateral_triangle", 4.4, colour, WHITE, 0.3, angle=90)))
+    return stroke
+
+
+def shifted(stroke: Element, expression: str) -> Element:
+    """Move a marker by the 'right,down' that an expression gives for each feature."""
+    offset = options(active="true", type=_BY_EXPRESSION, expression=expression)
+    offset.set("name", "offset")
+    properties = tag("Option", offset, type="Map", name="properties")
+    stroke.append(tag("data_defined_properties", tag("Option", properties, type="Map")))
+    return stroke
+
+
+def symbol(kind: str, name: str, *strokes: Element) -> Element:
+    """Return a symbol of kind marker, line or fill. Its strokes are drawn in order."""
+    return tag("symbol", *strokes, type=kind, name=name, clip_to_extent=False)
+
+
+def badge(field: str, colour: str, size: float) -> Element:
+    """Return a label that shows a field in white on a disc."""
+    disc = tag(
+        "background",
+        shapeDraw=True,
+        shapeType=_CIRCLE,
+        shapeSizeType=_FIXED_SIZE,
+        shapeSizeX=size,
+        shapeSizeY=size,
+        shapeSizeUnit="MM",
+        shapeFillColor=colour,
+        shapeBorderColor=WHITE,
+        shapeBorderWidth=0.4,
+        shapeBorderWidthUnit="MM",
+    )
+    place = tag("placement", placement=_OVER_POINT, quadOffset=_CENTRED, priority=10)
+    return _label(field, text_style(9, WHITE, disc, bold=True), place, displayAll=True, zIndex=1)
+
+
+def caption(expression: str, colour: str, *, above: bool = False) -> Element:
+    """Return a label beside a point, clear of any stop that is there."""
+    place = tag(
+        "placement",
+        placement=_OVER_POINT,
+        quadOffset=_ABOVE if above else _BELOW,
+        yOffset=-4 if above else 4,
+        offsetUnits="MM",
+        priority=9,
+    )
+    return _label(expression, text_style(8, colour, _halo(), bold=True), place)
+
+
+def lettering(expression: str, colour: str, *, closer_than: int = 0) -> Element:
+    """Return a label that follows a line. With `closer_than`, only at scales larger than 1 to that."""
+    place = tag(
+        "placement",
+        placement=_ALONG_LINE,
+        placementFlags=_ABOVE_OR_BELOW_LINE,
+        dist=0.8,
+        distUnits="MM",
+        priority=2,
+        maxCurvedCharAngleIn=20,
+        maxCurvedCharAngleOut=-20,
+    )
+    scales = {"scaleVisibility": bool(closer_than), "scaleMin": 0, "scaleMax": closer_than}
+    return _label(expression, text_style(6.5, colour, _halo()), place, mergeLines=True, obstacle=False, **scales)
+
+
+def area_name(field: str, colour: str) -> Element:
+    """Return a label in the middle of an area."""
+    return _label(field, text_style(8, colour, _halo()), tag("placement", placement=_OVER_POINT, centroidInside=True))
+
+
+def obstacle() -> Element:
+    """Return labelling that draws nothing, and keeps other layers' labels off this one."""
+    place = tag("placement", placement=_ALONG_LINE)
+    return _label("fid", text_style(6, CLEAR), place, drawLabels=False, obstacle=True, obstacleFactor=2)
+
+
+def text_style(points: float, colour: str, *effects: Element, bold: bool = False) -> Element:
+    """Return a style in QGIS's own font, which every computer has. It never reads text as HTML."""
+    return tag(
+        "text-style", *effects, fontSize=points, fontWeight=75 if bold else 50, textColor=colour, allowHtml=False
+    )
+
+
+def _stroke(kind: str, **settings: object) -> Element:
+    return tag("layer", options(**settings), **{"class": kind})
+
+
+def _halo() -> Element:
+    return tag("text-buffer", bufferDraw=True, bufferSize=0.6, bufferSizeUnits="MM", bufferColor=WHITE)
+
+
+def _label(expression: str, style: Element, place: Element, **rendering: object) -> Element:
+    style.attrib |= {"fieldName": expression, "isExpression": str(int(not expression.isidentifier()))}
+    return tag("labeling", tag("settings", style, place, tag("rendering", **rendering)), type="simple")
