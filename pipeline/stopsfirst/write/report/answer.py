@@ -13,15 +13,15 @@ from stopsfirst.study.recommend import choose, eligible, merit
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.summary import complies
 from stopsfirst.write.report.tables import Table
-from stopsfirst.write.report.wording import coverage, km, number, role
+from stopsfirst.write.report.wording import coverage, km, number, proof
 
 
 @dataclass(frozen=True)
 class Pair:
-    """Two plans to show side by side, by their labels."""
+    """Two plans to show side by side, by their ids."""
 
     title: str
-    plans: dict[str, int]
+    plans: list[int]
 
 
 def verdicts(study: StudyData) -> list[tuple[bool, str]]:
@@ -31,39 +31,42 @@ def verdicts(study: StudyData) -> list[tuple[bool, str]]:
         return [(complies(study), "Complies" if complies(study) else "Does not comply")]
     met = bool(meets(plan.coverage, study.number("standard")))
     standard = (met, "Meets the standard" if met else "Does not meet the standard")
-    proof = (bool(plan.proven), "Proven optimal" if plan.proven else "Not proven")
-    return [standard, proof] if plan.kind == "front" else [standard]
+    proven = (bool(plan.proven), f"Proven for {counted(plan.n_stops, 'stop')}" if plan.proven else "Not proven")
+    return [standard, proven] if plan.kind == "front" else [standard]
 
 
-def reasons(study: StudyData) -> list[str]:
+def reasons(study: StudyData) -> str:
     """Say how the recommended plan was picked, and under which of the planner's own conditions."""
     plans, standard = study.layers["plans"], study.number("standard")
     front, pool = plans[plans.kind == "front"], eligible(plans, standard)
     low, high = front.n_stops.min(), front.n_stops.max()
     counts = counted(low, "stop") if low == high else f"{low} to {high} stops"
     if meets(pool.coverage, standard).any():
-        fit = f"The standard is met by {len(pool):,}."
+        weighed = f"Of the {len(pool):,} that {'meets' if len(pool) == 1 else 'meet'} the standard"
     else:
-        fit = f"None meets the standard, so only the {len(pool):,} within a point of the best coverage were weighed."
+        weighed = f"None meets the standard. Of the {len(pool):,} within a point of the best coverage"
+    charge = f", once each further stop has to add {study.number('min_gain'):g}%" if low < high else ""
     lines = [
-        f"The search kept {counted(len(front), 'plan')} of {counts}, each a different trade between a shorter walk "
-        f"and a shorter ride. {fit} Of those, plan {_recommended(study).plan_id} has the highest score: the most "
-        f"patronage, once each further stop has to add {study.number('min_gain'):g}%."
+        f"The search found {counted(len(front), 'plan')} of {counts}, trading a shorter walk against a shorter "
+        f"ride. {weighed}, plan {_recommended(study).plan_id} promises the most patronage{charge}."
     ]
     if fixed := _conditions(study):
         lines.append(f"Fixed before the search: {'; '.join(fixed)}.")
-    return lines
+    return " ".join(lines)
 
 
 def shortlist(study: StudyData) -> Table:
     """List the chosen and recommended plans, the best of every other count, and the two extremes."""
     plans, standard = study.layers["plans"].set_index("plan_id", drop=False), study.number("standard")
     score, pool, recommended = merit(plans, study.number("min_gain")), eligible(plans, standard), _recommended(study)
-    labels = {study.plan().plan_id: role(study.plan()), recommended.plan_id: "Recommended"}
+    labels = {
+        study.plan().plan_id: "Given" if study.plan().kind == "given" else "Chosen",
+        recommended.plan_id: "Recommended",
+    }
     for n_stops, alike in pool.groupby("n_stops"):
         labels.setdefault(score[alike.index].idxmax(), f"Best score with {counted(n_stops, 'stop')}")
     labels.setdefault(choose(plans, "best-access", standard), "Best access")
-    labels.setdefault(choose(plans, "shortest", standard), "Shortest of those weighed")
+    labels.setdefault(choose(plans, "shortest", standard), "Shortest that was weighed")
     rows = plans.loc[list(labels)]
     columns = {
         "": list(labels.values()),
@@ -74,7 +77,7 @@ def shortlist(study: StudyData) -> Table:
         f"Within {study.number('within'):g} m": [coverage(share, standard) for share in rows.coverage],
         "Access": [number(utility, ",.1f") for utility in rows.utility],
         "Score": [number(share, ".1f") for share in 100 * score[rows.index] / score[recommended.plan_id]],
-        "Proven": ["Yes" if proven else "No" for proven in rows.proven],
+        "Proven": rows.apply(proof, axis=1),
     }
     remark = "The score is patronage after the charge for each stop, with the recommended plan at 100."
     return Table.of("The shortlist", columns, remark, plans=list(labels))
@@ -86,17 +89,16 @@ def pairs(study: StudyData) -> list[Pair]:
     front = plans[plans.kind == "front"]
     best = front[front.best_access & (front.n_stops == plan.n_stops) & (front.plan_id != plan.plan_id)]
     if len(best):
-        title = "the given stops" if plan.kind == "given" else f"plan {plan.plan_id}"
-        sides = {role(plan): plan.plan_id, "Best access": best.plan_id.iloc[0]}
-        found.append(Pair(f"Against {title}: the best access with as many stops", sides))
+        found.append(Pair("Beside the best access with as many stops", [plan.plan_id, best.plan_id.iloc[0]]))
     along = plans[plans.kind == "along"]
     if len(along):
         drawn = along.loc[(along.n_stops - plan.n_stops).abs().idxmin()]
         rivals = front[(front.n_stops == drawn.n_stops) & (front.length_m <= drawn.length_m + 0.001)]
-        sides = {"Route first": drawn.plan_id}
         if len(rivals):
-            sides["Stops first"] = rivals.plan_id[rivals.utility.idxmax()]
-        found.append(Pair("The drawn route, and stops first in no greater length", sides))
+            rival = rivals.plan_id[rivals.utility.idxmax()]
+            found.append(Pair("The drawn route, beside stops first in no greater length", [drawn.plan_id, rival]))
+        else:
+            found.append(Pair("The drawn route", [drawn.plan_id]))
     return found
 
 

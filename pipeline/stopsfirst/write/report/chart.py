@@ -14,9 +14,8 @@ from stopsfirst.study.recommend import eligible
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.scheme import COUNTS
 
-_PADDING = 0.05
 _CROWDED = 30
-"""With more plans than this, the chart also comes as a close-up of those worth weighing."""
+"""With more plans than this, the chart opens on a close-up of those worth weighing."""
 
 
 @dataclass(frozen=True)
@@ -25,15 +24,16 @@ class _Axis:
     high: float
 
     @classmethod
-    def around(cls, values: pd.Series) -> _Axis:
-        padding = _PADDING * max(values.max() - values.min(), 0.02 * values.max(), 1e-3)
-        return cls(values.min() - padding, values.max() + padding)
+    def around(cls, values: pd.Series, below: float, above: float) -> _Axis:
+        """Span some values, with shares of their range to spare."""
+        span = max(values.max() - values.min(), 0.02 * values.max(), 1e-3)
+        return cls(max(values.min() - below * span, 0), values.max() + above * span)
 
     def percent(self, value: Any) -> Any:
         return round((value - self.low) / (self.high - self.low) * 100, 2)
 
     def ticks(self) -> list[tuple[float, str]]:
-        values = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
+        values = MaxNLocator(8, steps=[1, 2, 5, 10]).tick_values(self.low, self.high)
         return [(self.percent(value), f"{round(value, 6):,g}") for value in values if self.low <= value <= self.high]
 
 
@@ -51,12 +51,14 @@ def charts(study: StudyData) -> dict[str, dict[str, Any]]:
     extents = {"All plans": plans}
     if len(plans) > _CROWDED:
         notable = plans.chosen | plans.best_access | plans.kind.isin(["given", "along"])
-        extents["Close-up"] = plans[notable | plans.index.isin(eligible(plans, standard).index)]
+        near = plans[notable | plans.index.isin(eligible(plans, standard).index)]
+        extents = {"Close-up": near, **extents}
     return {label: _chart(plans, framed, count_colours(study)) for label, framed in extents.items()}
 
 
 def _chart(plans: pd.DataFrame, framed: pd.DataFrame, colours: dict[int, str]) -> dict[str, Any]:
-    across, up = _Axis.around(framed.km), _Axis.around(framed.utility)
+    # The room above and to the left is for the label of the recommended plan.
+    across, up = _Axis.around(framed.km, 0.3, 0.05), _Axis.around(framed.utility, 0.1, 0.12)
     placed = pd.DataFrame(plans).assign(
         x=across.percent(plans.km), y=(100 - up.percent(plans.utility)).round(2), colour=plans.n_stops.map(colours)
     )

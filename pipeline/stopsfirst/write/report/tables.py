@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 
 import pandas as pd
 
+from stopsfirst.notes import counted
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import CheckOptions, Settings
@@ -88,11 +90,14 @@ def footpaths(study: StudyData) -> Table | None:
         "Path": [f"P{rank}" for rank in paths["rank"]],
         "Length": _metres(paths.length_m),
         "Access gained": _each(paths.utility_gain / plan.utility, "+.2%"),
-        "Dwellings brought inside the standard": _each(paths.dwellings_gained),
+        "Dwellings gained": _each(paths.dwellings_gained),
         "Lots crossed": _each(paths.n_lots),
         "Which lots": [lots or NONE for lots in paths.lots],
     }
-    remark = "Each path's gain is counted with those above it already built. No other figure here includes them."
+    remark = (
+        "Dwellings gained are those brought inside the standard. Each path's gains are counted with the paths above "
+        "it already built. The plans' own figures include none of them."
+    )
     return Table.of(f"New footpaths for plan {plan.plan_id}", columns, remark, words=(0, 5))
 
 
@@ -123,12 +128,17 @@ def settings(study: StudyData) -> Table:
         if unused
     }
     rows = [
-        [flag(declared.name), run[declared.name], declared.metadata["option"].help]
+        [flag(declared.name), _shortened(run[declared.name]), declared.metadata["option"].help]
         for options in (CheckOptions, Settings, SiteOptions)
         for declared in fields(options)
         if run.get(declared.name) and declared.name not in idle
     ]
     return Table("Settings", ["Option", "Value", "Meaning"], rows, words=(0, 1, 2))
+
+
+def _shortened(value: str) -> str:
+    """Cut a file's hash to as much as tells two files apart."""
+    return re.sub(r" sha256:([0-9a-f]{12})[0-9a-f]{52}$", r" (SHA-256 \1…)", value)
 
 
 def _each(values: Iterable[float], spec: str = ",.0f") -> list[str]:
@@ -159,7 +169,7 @@ def _in_and_out(table: pd.DataFrame) -> Table:
         "In and out": table.in_and_out_m.map(km),
         "Circuit's share": _each(table.circuit_share, ".0%"),
     }
-    remark = "A dash marks stops that cannot be driven out and back." if table.in_and_out_m.isna().any() else ""
+    remark = "A dash marks a count with no such plan. The notes say why." if table.in_and_out_m.isna().any() else ""
     return Table.of("Table 2. A circuit against driving out and back the same way", columns, remark)
 
 
@@ -179,7 +189,7 @@ def _counts(study: StudyData, table: pd.DataFrame) -> Table:
 
 
 def _stop_dwellings(table: pd.DataFrame) -> Table:
-    columns = {"Stop": table.index.map(str), **{f"Of {n}": _each(table[n]) for n in table}}
+    columns = {"Stop number": table.index.map(str), **{counted(n, "stop"): _each(table[n]) for n in table}}
     remark = "Stops are in driving order, so a number is not the same place in every column."
     return Table.of("Table 4. Dwellings that use each stop", columns, remark)
 

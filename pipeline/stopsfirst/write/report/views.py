@@ -11,14 +11,14 @@ import pandas as pd
 import shapely
 
 from stopsfirst.network.graphs import Floats, Ints
-from stopsfirst.notes import counted
 from stopsfirst.study.measures import meets
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
 from stopsfirst.study.summary import headline
 from stopsfirst.write.report.sheet import Sheet
-from stopsfirst.write.report.wording import coverage, km, number, role
+from stopsfirst.write.report.wording import coverage, km, number, proof
 from stopsfirst.write.scheme import walk_classes
+from stopsfirst.write.shown import plan_name
 
 _BARS_WITHIN = 8
 """The histogram has this many bars within the standard, as many beyond it, and one for the rest."""
@@ -99,7 +99,7 @@ def figures(study: StudyData, plan: pd.Series, beyond: float) -> dict[str, str]:
         "Longest walk": number(plan.max_walk_m, unit="m"),
         "Access": number(plan.utility, ",.1f"),
         "Patronage index": number(plan.patronage, ",.1f"),
-        "Proven": "Yes" if plan.proven else "No",
+        "Proven": proof(plan),
         "Runs in reverse": "Yes" if plan.reversible else "No",
     }
     if "buses" in plan:
@@ -121,7 +121,7 @@ def _described(study: StudyData, plan: pd.Series, candidates: list[int], stop: I
     max_m = np.full(len(candidates), np.nan)
     np.fmax.at(max_m, stop, walk_m)
     return {
-        "title": f"Plan {plan.plan_id}: {role(plan).lower()}, {counted(plan.n_stops, 'stop')}",
+        "title": plan_name(plan),
         "headline": f"{headline(study, plan.plan_id)}.",
         "meets": bool(meets(plan.coverage, study.number("standard"))),
         "figures": list(figures(study, plan, beyond).values()),

@@ -9,13 +9,6 @@ import pandas as pd
 from stopsfirst.study.measures import ROUNDING, meets
 
 NONE = "–"
-KINDS = {
-    "front": "On the front",
-    "given": "Given stops",
-    "along": "Along the drawn route",
-    "in-and-out": "Out and back the same way",
-    "squared-walk": "Least squared walk",
-}
 
 
 def number(value: float, spec: str = ",.0f", unit: str = "") -> str:
@@ -44,6 +37,6 @@ def coverage(share: float, standard: float) -> str:
     return f"{tenths / 10:.1f}%"
 
 
-def role(plan: pd.Series) -> str:
-    """Say what sets a plan apart."""
-    return "Recommended" if plan.recommended else "Best access" if plan.best_access else KINDS[plan.kind]
+def proof(plan: pd.Series) -> str:
+    """Say whether a plan is proven. One that is only for comparison makes no claim to be best."""
+    return NONE if plan.kind != "front" else "Yes" if plan.proven else "No"

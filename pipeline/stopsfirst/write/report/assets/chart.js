@@ -2,6 +2,8 @@
 
 const REACH_PX = 24;
 
+const brief = ({ title, stops, figures: [route] }) => `${title}: ${counted(stops.length, "stop")}, ${route}`;
+
 class PlanPicker {
   /** `data.series` holds the plans of each front from short to long, and then those for comparison. */
   constructor(data, onPick) {
@@ -9,7 +11,7 @@ class PlanPicker {
     for (const [label, series] of Object.entries(data.series)) {
       const group = this.list.appendChild(document.createElement("optgroup"));
       group.label = label;
-      group.append(...series.map((id) => new Option(`${data.plans[id].title}, ${data.plans[id].figures[0]}`, id)));
+      group.append(...series.map((id) => new Option(brief(data.plans[id]), id)));
     }
     this.list.addEventListener("change", () => onPick(Number(this.list.value)));
     byId("shorter").addEventListener("click", () => onPick(this.along(-1)));
@@ -20,7 +22,7 @@ class PlanPicker {
     this.chart.addEventListener("pointerleave", () => (byId("chart-tip").hidden = true));
   }
 
-  /** Ring a plan in the chart, and select it in the list. */
+  /** Ring a plan in the chart, leaving the close-up if it lies outside, and select it in the list. */
   mark(id) {
     this.shown = id;
     this.series = Object.values(this.data.series).find((series) => series.includes(id));
@@ -31,6 +33,7 @@ class PlanPicker {
       const point = plot.querySelector(`[data-plan="${id}"]`);
       const ring = plot.querySelector(".ring");
       ring.toggleAttribute("hidden", !point);
+      if (!point) byId("extent-2").checked = true;
       for (const axis of point ? ["x", "y"] : []) {
         ring.setAttribute(`c${axis}`, point.getAttribute(`c${axis}`) ?? point.getAttribute(axis));
       }
@@ -55,7 +58,9 @@ class PlanPicker {
     let [found, least] = [null, REACH_PX];
     for (const point of this.chart.querySelectorAll("[data-plan]")) {
       const box = point.getBoundingClientRect();
-      const gap = Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY);
+      // A plan for comparison often lies on a plan of the front, which is the one that the reader means.
+      const handicap = point.localName === "rect" ? 2 : 0;
+      const gap = handicap + Math.hypot(box.x + box.width / 2 - event.clientX, box.y + box.height / 2 - event.clientY);
       if (box.width && gap < least) [found, least] = [Number(point.dataset.plan), gap];
     }
     return found;
@@ -63,7 +68,7 @@ class PlanPicker {
 
   onPoint(event) {
     const plan = this.data.plans[this.nearest(event)];
-    if (plan) showTip(byId("chart-tip"), `${plan.title}, ${plan.figures[0]}`, event);
+    if (plan) showTip(byId("chart-tip"), brief(plan), event);
     else byId("chart-tip").hidden = true;
   }
 

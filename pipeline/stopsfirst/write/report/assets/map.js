@@ -5,9 +5,12 @@ const ZOOM_STEP = 1.6;
 const KEY_STEP = 0.12;
 const LEAST_ZOOM = 0.1;
 const NARROWEST_M = 60;
+/** On a wider map, a platform would lie under its stop. */
+const CLOSE_M = 600;
 const ARROW_KEYS = { ArrowLeft: [1, 0], ArrowRight: [-1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 
 const byId = (id) => document.getElementById(id);
+const counted = (count, noun) => `${count} ${noun}${String(count) === "1" ? "" : "s"}`;
 const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 
 /** Show text beside the pointer, inside the tip's parent. */
@@ -104,6 +107,7 @@ class MapView {
     }
     this.map.classList.toggle("moved", this.zoom !== 1 || this.x !== 0 || this.y !== 0);
     const acrossM = this.widthM / this.zoom;
+    this.map.classList.toggle("close", acrossM <= CLOSE_M);
     const power = 10 ** Math.floor(Math.log10(acrossM / 5));
     const metres = power * [5, 2, 1].find((step) => step * power <= acrossM / 5);
     const scale = this.map.querySelector(".scale");

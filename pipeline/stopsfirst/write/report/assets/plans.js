@@ -92,13 +92,12 @@ function describeHome(event) {
   if (home === undefined) return;
   const walk = walkOf(home);
   const number = walk && stopNumbers.get(walk.candidate);
-  const dwellings = `${data.dwellings[home]} dwelling${data.dwellings[home] === "1" ? "" : "s"}`;
   const way = walk
     ? `${walk.metres.toLocaleString("en")} m to stop ${number}, ${data.candidates[walk.candidate].name}`
     : "Reaches no stop";
   event.target.classList.add("pointed");
   if (walk) document.querySelectorAll("#plan-marks .stop")[number - 1].classList.add("serving");
-  showTip(byId("tip"), `${way}\nHome ${data.homeIds[home]}: ${dwellings}`, event);
+  showTip(byId("tip"), `${way}\nHome ${data.homeIds[home]}: ${counted(data.dwellings[home], "dwelling")}`, event);
 }
 
 new MapView(byId("map"), data.widthM);
