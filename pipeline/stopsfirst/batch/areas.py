@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from shapely import Geometry
 
@@ -16,8 +17,9 @@ from stopsfirst.read.coordinates import declared_crs
 from stopsfirst.read.features import read_areas
 from stopsfirst.read.files import opened
 from stopsfirst.read.given import names_of
+from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.roles import Role, choose
-from stopsfirst.read.shapes import LINE, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
+from stopsfirst.read.shapes import KIND_NAMES, LINE, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
 from stopsfirst.read.site import Source
 from stopsfirst.read.values import asked_field, texts
 from stopsfirst.settings.batch import BatchOptions
@@ -52,9 +54,9 @@ class Area:
 def read_outlines(options: BatchOptions, encoding: str | None, notes: list[Note]) -> gpd.GeoDataFrame:
     """Return the areas as their file has them, with `name` and `mended`. This is quick, so it comes first."""
     with opened(options.areas, "--areas", encoding) as dataset:
-        layer, why = choose(dataset, _AREAS, options.areas_layer)
+        layer = _layer(dataset, options.areas_layer, notes)
         frame = layer.read()
-    notes += [why, *layer.notes]
+    notes += layer.notes
     asked = options.areas_name and asked_field(frame, options.areas_name, "--areas-name", layer.label)
     names = texts(frame[asked]).to_numpy() if asked else names_of(frame)
     drawn = shapes_of(frame)
@@ -73,6 +75,17 @@ def placed_areas(outlines: gpd.GeoDataFrame, source: Source, notes: list[Note]) 
     shapes[usable] = shapes_of(read_areas(outlines[usable], source, notes))
     rows = zip(map(str, outlines.index), outlines["name"], files, shapes, outlines["mended"], strict=True)
     return [Area(*row) for row in rows]
+
+
+def _layer(dataset: Dataset, asked: str | None, notes: list[Note]) -> Layer:
+    several = len(dataset.layers) > 1
+    if several and not asked and all(layer.name[:-1] in KIND_NAMES for layer in dataset.layers):
+        # One layer of polygons and lines was split by kind when it was opened, and each row is still an area.
+        frame = pd.concat(layer.frame for layer in dataset.layers).sort_index(kind="stable")
+        return replace(dataset.layers[0], label=dataset.label, frame=frame)
+    layer, why = choose(dataset, _AREAS, asked)
+    notes += [why] if several else []
+    return layer
 
 
 def _enclosed(shape: Shapes) -> Geometry | None:
