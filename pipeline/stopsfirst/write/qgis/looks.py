@@ -63,7 +63,7 @@ def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
     """
     plans = _plan_rules(study, lambda colour: line(colour, 0.6), dragged=dragged)
     plan_stops = _plan_rules(study, lambda colour: marker("circle", 2.6, WHITE, colour, 0.6), dragged=dragged)
-    on_lots = dragged and all_homes_have_lots(study)
+    on_lots = (dragged or "plans" not in study.layers) and all_homes_have_lots(study)
     route = [line(WHITE, 1.5), line(scheme.ROUTE, 0.9), arrows(scheme.ROUTE)]
     every = {
         # QGIS draws labels over all layers, so a stop that is a label is never hidden.

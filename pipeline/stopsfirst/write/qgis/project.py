@@ -87,7 +87,7 @@ def _legend(name: str, look: Look) -> dict[str, str]:
         return {"legend/title-label": look.rules[0].label}
     if any("walk_m" in rule.where for rule in look.rules):
         return {"legend/title-label": "Walk to a stop" if name == "lots" else "Walk from a home"}
-    return {"legend/title-style": "hidden"}
+    return {"legend/title-label": "Roads"} if name == "roads" else {"legend/title-style": "hidden"}
 
 
 def _branch(name: str, legend: Mapping[str, str], *, shown: bool) -> Element:

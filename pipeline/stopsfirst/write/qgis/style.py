@@ -13,17 +13,19 @@ from stopsfirst.write.qgis.words import DESCRIPTIONS, alias
 
 VERSION = "3.22.0"
 """The oldest QGIS that the styles are tested in. Later ones read its format."""
-_DARKEN = 5
+_NORMAL, _DARKEN = 0, 5
 
 
 def default_style(study: StudyData, name: str, look: Look | None) -> Element:
     """Return the style that a layer takes when it is dragged in.
 
     QGIS then stacks layers in an order of its own. Keeping the darker colour wherever two layers
-    overlap gives the same map in every order.
+    overlap gives the same map in every order. Notes are left out of it, or a warning on a blue lot
+    would always be green.
     """
+    blend = _NORMAL if name == "notes" else _DARKEN
     categories = "Symbology|Labeling|Fields|Metadata"
-    root = tag("qgis", tag("blendMode", str(_DARKEN)), version=VERSION, styleCategories=categories)
+    root = tag("qgis", tag("blendMode", str(blend)), version=VERSION, styleCategories=categories)
     return styled(root, study, name, look)
 
 

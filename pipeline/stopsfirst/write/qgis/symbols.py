@@ -39,7 +39,10 @@ def arrows(colour: str) -> Element:
     stroke = _stroke(
         "MarkerLine", placement="interval", interval=21, offset_along_line=8, rotate=True, average_angle_length=2
     )
-    stroke.append(symbol("marker", "@arrow", marker("equilateral_triangle", 4.4, colour, WHITE, 0.3, angle=90)))
+    # A triangle with equal sides would point three ways at a corner.
+    shape = {"symbol_name": "triangle", "symbol_width": 2.9, "symbol_height": 4.2, "angle": 90}
+    head = _stroke("EllipseMarker", color=colour, outline_color=WHITE, outline_width=0.2, **shape)
+    stroke.append(symbol("marker", "@arrow", head))
     return stroke
 
 
