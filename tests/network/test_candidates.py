@@ -13,7 +13,8 @@ def roundabout(x, y, radius, clockwise=False, **fields):
     angles = np.linspace(0, 2 * np.pi, 25)[:: -1 if clockwise else 1]
     ring = np.column_stack([x + radius * np.cos(angles), y + radius * np.sin(angles)]).round(6)
     arms = [
-        [(x + dx * radius, y + dy * radius), (x + dx * 200, y + dy * 200)] for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1))
+        [(x + dx * radius, y + dy * radius), (x + dx * 200, y + dy * 200)]
+        for dx, dy in ((1, 0), (0, 1), (-1, 0), (0, -1))
     ]
     return [road(*map(tuple, ring), oneway="yes", **fields), *arms]
 
@@ -91,7 +92,9 @@ def test_the_entry_splits_the_nearest_link():
 
 
 def test_the_entry_passes_over_a_stray_road_and_a_one_way_exit():
-    site = make_site([*grid_roads(), [(-60, -130), (60, -130)], road((0, -100), (0, -125), oneway="yes")], grid_homes(), (0, -128))
+    site = make_site(
+        [*grid_roads(), [(-60, -130), (60, -130)], road((0, -100), (0, -125), oneway="yes")], grid_homes(), (0, -128)
+    )
     assert places(site.entry) == [(0, -100)]
 
 

@@ -34,7 +34,9 @@ def test_a_clean_plan_needs_no_repair():
 
 def test_one_multi_line_gives_the_same_junctions():
     whole = {"geometry": MultiLineString([item["geometry"] for item in grid_roads()])}
-    assert places(make_site([whole], grid_homes()).candidates) == places(make_site(grid_roads(), grid_homes()).candidates)
+    assert places(make_site([whole], grid_homes()).candidates) == places(
+        make_site(grid_roads(), grid_homes()).candidates
+    )
 
 
 def test_a_curve_of_segments_shorter_than_the_tolerance_keeps_its_length():

@@ -37,7 +37,9 @@ def test_without_u_turns_a_junction_in_a_dead_end_is_no_candidate():
     assert not study.plans.query("kind == 'front'").u_turns.any()
 
 
-@pytest.mark.parametrize(("home", "stops", "mode"), [((990, 10), 1, "allow"), ((390, 10), 1, "never"), ((390, 10), 3, "allow")])
+@pytest.mark.parametrize(
+    ("home", "stops", "mode"), [((990, 10), 1, "allow"), ((390, 10), 1, "never"), ((390, 10), 3, "allow")]
+)
 def test_auto_allows_u_turns_only_where_the_ban_does_harm(home, stops, mode):
     study = sf.plan(make_site([STEM, RING, *FORKED_DEAD_END], [home]), stops=stops)
     assert study.run["u_turns"] == mode
@@ -46,7 +48,9 @@ def test_auto_allows_u_turns_only_where_the_ban_does_harm(home, stops, mode):
 
 def test_auto_allows_u_turns_when_no_loop_links_stops_that_each_have_one():
     lobes = [[(0, 0), (300, side * 30)] for side in (1, -1)]
-    lobes += [[(300, side * 30), (500, side * 30), (500, side * 200), (300, side * 200), (300, side * 30)] for side in (1, -1)]
+    lobes += [
+        [(300, side * 30), (500, side * 30), (500, side * 200), (300, side * 200), (300, side * 30)] for side in (1, -1)
+    ]
     site = make_site([[(-100, 0), (0, 0)], *lobes], [(400, 40), (400, -40)], entry=(-100, 0))
     assert route_through(site, [(300, 30), (300, -30)]).u_turns > 0
     with pytest.raises(sf.NoPlanError, match="--u-turns allow"):
@@ -99,7 +103,9 @@ def loop_sides(tmp_path, *restrictions):
     for i, (kind, start, via, end) in enumerate(restrictions, 1):
         members = [("way", start, "from"), ("node" if via < 10 else "way", via, "via"), ("way", end, "to")]
         listed = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*member) for member in members)
-        xml.append(f'<relation id="{i}">{listed}<tag k="type" v="restriction"/><tag k="restriction" v="{kind}"/></relation>')
+        xml.append(
+            f'<relation id="{i}">{listed}<tag k="type" v="restriction"/><tag k="restriction" v="{kind}"/></relation>'
+        )
     (tmp_path / "site.osm").write_text(f'<osm version="0.6">{"".join(xml)}</osm>', encoding="utf-8")
     study = sf.plan(sf.read_site(tmp_path / "site.osm", entry=(0, -0.001003)), stops=1, u_turns="never")
     assert study.run["turn_restrictions"] == str(len(restrictions))

@@ -32,7 +32,9 @@ def test_walks_go_against_a_one_way_street():
 
 
 def test_a_footpath_shortens_the_walk_but_not_the_route():
-    roads = [road(*line, highway="residential") for line in (STEM, RING)] + [road((0, 0), (300, 400), highway="footway")]
+    roads = [road(*line, highway="residential") for line in (STEM, RING)] + [
+        road((0, 0), (300, 400), highway="footway")
+    ]
     study = sf.plan(make_site(roads, [(350, 410)]), stops=1)
     assert study.chosen.homes.walk_m[0] == pytest.approx(10 + 50 + 500)
     assert list(study.chosen.walks.geometry[0].coords) == [(350, 410), (350, 400), (300, 400), (0, 0)]

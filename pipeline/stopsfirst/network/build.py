@@ -36,6 +36,8 @@ class Decisions:
     ban: gpd.GeoDataFrame = field(default_factory=no_features)
     given: gpd.GeoDataFrame = field(default_factory=no_features)
     """The stops to be checked."""
+    along: gpd.GeoDataFrame = field(default_factory=no_features)
+    """A route that is already drawn."""
     mid_block_m: float | None = None
 
 

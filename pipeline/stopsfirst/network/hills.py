@@ -67,7 +67,9 @@ def measure_slopes(
     along_m = shapely.line_locate_point(links.lines[home_link], shapely.points(homes_xy))
     marks = np.column_stack([start_m, start_m + along_m, start_m + links.length[home_link]])
     offset_m = np.hypot(*(homes_xy - feet).T)
-    to_ends = np.diff(np.interp(marks, distance_m, effort_m)) + (offset_m * tobler(at_home - at_foot, offset_m))[:, None]
+    to_ends = (
+        np.diff(np.interp(marks, distance_m, effort_m)) + (offset_m * tobler(at_home - at_foot, offset_m))[:, None]
+    )
     to_ends[home_link < 0] = np.nan
     unknown = np.intersect1d(link[np.isnan(height)], np.flatnonzero(links.flag("walk")))
     middles = shapely.line_interpolate_point(links.lines[unknown], 0.5, normalized=True)

@@ -25,7 +25,7 @@ def match_line(turns: TurnGraph, parts: np.ndarray, ground: Ground) -> tuple[int
     This is Viterbi's method on points along the line, tried in both directions. It returns no arcs if
     the turn rules allow no such drive.
     """
-    marks = [_marks(xy) for xy in _in_order(parts, turns.links.xy[turns.entry])]
+    marks = [_marks(xy) for xy in _in_order(parts, _way_in(turns, parts))]
     samples = shapely.points(np.vstack([xy[1::2] for xy in marks]))
     direction = np.vstack([np.diff(xy[::2], axis=0) for xy in marks])
 
@@ -39,6 +39,14 @@ def match_line(turns: TurnGraph, parts: np.ndarray, ground: Ground) -> tuple[int
     return turns.drive(through) if np.isfinite(cost) else ()
 
 
+def _way_in(turns: TurnGraph, parts: np.ndarray) -> Floats:
+    """Return the node on the lines that a bus from the entry comes to first."""
+    nodes = np.append(turns.links.head[turns.arc], turns.entry)
+    on_line = shapely.dwithin(shapely.points(turns.links.xy), shapely.multilinestrings(parts), _SAMPLE_M)
+    drive_m = np.where(on_line[nodes], turns.from_entry, np.inf)
+    return np.asarray(turns.links.xy[nodes[drive_m.argmin()] if np.isfinite(drive_m).any() else turns.entry])
+
+
 def _marks(xy: Floats) -> Floats:
     """Return the ends and middles of the equal stretches of a line."""
     line = shapely.linestrings(xy)
@@ -46,11 +54,11 @@ def _marks(xy: Floats) -> Floats:
     return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(line, along_m)))
 
 
-def _in_order(parts: np.ndarray, entry: Floats) -> list[Floats]:
-    """Order lines from the entry, each time taking the nearest next. The roads will fill any gaps."""
+def _in_order(parts: np.ndarray, start: Floats) -> list[Floats]:
+    """Order lines from a start, each time taking the nearest next. The roads will fill any gaps."""
     if len(parts) > 1:
         parts = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(parts)))
-    left, path = [shapely.get_coordinates(part) for part in parts], [entry[None]]
+    left, path = [shapely.get_coordinates(part) for part in parts], [start[None]]
     while left:
         here = path[-1][-1]
         ways = [(i, way) for i, xy in enumerate(left) for way in _ways_round(xy, here)]

@@ -91,6 +91,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         area=limit,
         candidates=candidates,
         snap_m=options.snap,
+        encoding=options.encoding,
     )
 
 

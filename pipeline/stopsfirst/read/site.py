@@ -101,3 +101,5 @@ class SiteData(Features):
     candidates: gpd.GeoDataFrame | None = None
     """Points with `name`, to stand in for the junctions."""
     snap_m: float = 1.0
+    encoding: str | None = None
+    """The code page that was given, for the files of a planner's decisions."""

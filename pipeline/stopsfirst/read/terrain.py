@@ -30,6 +30,7 @@ def heights_at(path: Any, ground: Ground, xy: NDArray[np.float64]) -> NDArray[np
     try:
         with (
             warnings.catch_warnings(action="ignore"),
+            rasterio.Env(),
             rasterio.io.DatasetReader(Path(path).resolve(), driver=_FORMATS) as raster,
         ):
             heights = _sample(raster, name, ground, xy)

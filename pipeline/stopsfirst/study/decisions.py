@@ -22,35 +22,37 @@ _FACING_NAMESAKES_M = 150.0
 
 
 def read_decisions(site: SiteData, settings: Settings, at: Any = None) -> tuple[Decisions, list[Note]]:
-    """Read `--keep`, `--ban` and the stops to check."""
-    existing = isinstance(at, str) and at.lower() == "existing"
-    given, notes = _existing_stops(site, settings.within) if existing else (_read(site, at, "--at", 0), [])
-    keep = _read(site, settings.keep, "--keep", 0)
+    """Read `--keep`, `--ban`, `--along` and the stops to check."""
+    notes: list[Note] = []
+
+    def read(given: Any, what: str, dimension: int | None = None) -> gpd.GeoDataFrame:
+        if given is None:
+            return no_features()
+        features = read_features(given, site.ground, what, SiteOptions(encoding=site.encoding), notes)
+        if dimension is not None and (shapely.get_dimensions(features.geometry.to_numpy()) != dimension).any():
+            found, wanted = ", ".join(sorted(set(features.geom_type))), ("points", "lines")[dimension]
+            raise InputError(f"{what} takes {wanted}, but holds: {found}. Give it a layer of {wanted} alone.")
+        return features
+
+    given = _existing_stops(site, settings.within, notes) if means_existing(at) else read(at, "--at", 0)
+    keep = read(settings.keep, "--keep", 0)
     for what, points in (("--keep", keep), ("--at", given)):
-        if len(points) > (2 if what == "--at" else 1) * MAX_STOPS:
+        # The two sides of a stop may be given apart.
+        if len(points) > 2 * MAX_STOPS:
             raise InputError(
                 f"{what} has {len(points):,} points, and one study takes up to {MAX_STOPS} stops. "
                 "Give only the site's own, or plan a part with --area."
             )
-    return Decisions(keep, _read(site, settings.ban, "--ban"), given, settings.mid_block), notes
+    ban, along = read(settings.ban, "--ban"), read(settings.along, "--along", 1)
+    return Decisions(keep, ban, given, along, settings.mid_block), notes
 
 
-def read_drawn_route(site: SiteData, settings: Settings) -> np.ndarray:
-    """Return the lines of `--along`; none if it is not given."""
-    return np.asarray(_read(site, settings.along, "--along", 1).geometry.to_numpy())
+def means_existing(at: Any) -> bool:
+    """Whether `--at` asks for the site's own bus stops."""
+    return isinstance(at, str) and at.lower() == "existing"
 
 
-def _read(site: SiteData, given: Any, what: str, dimension: int | None = None) -> gpd.GeoDataFrame:
-    if given is None:
-        return no_features()
-    features = read_features(given, site.ground, what, SiteOptions())
-    if dimension is not None and (shapely.get_dimensions(features.geometry.to_numpy()) != dimension).any():
-        found, wanted = ", ".join(sorted(set(features.geom_type))), ("points", "lines")[dimension]
-        raise InputError(f"{what} takes {wanted}, but holds: {found}. Give it a layer of {wanted} alone.")
-    return features
-
-
-def _existing_stops(site: SiteData, within_m: float) -> tuple[gpd.GeoDataFrame, list[Note]]:
+def _existing_stops(site: SiteData, within_m: float, notes: list[Note]) -> gpd.GeoDataFrame:
     """Take the site's bus stops, with one point between each facing pair."""
     points, names = site.bus_stops.geometry.to_numpy(), site.bus_stops["name"].to_numpy()
     homes = shapely.STRtree(site.homes.geometry.to_numpy())
@@ -79,4 +81,5 @@ def _existing_stops(site: SiteData, within_m: float) -> tuple[gpd.GeoDataFrame, 
     message = f"The site's {counted(len(points), 'bus stop')} count as {len(stops)}, a facing pair as one."
     if outside:
         message += f" {outside} more near its homes are outside --area, and are not counted."
-    return stops, [Note("warning" if outside else "info", "existing_stops", message)]
+    notes.append(Note("warning" if outside else "info", "existing_stops", message))
+    return stops

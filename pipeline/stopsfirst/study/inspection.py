@@ -21,6 +21,7 @@ from stopsfirst.read.features import fingerprint
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.option import Options
 from stopsfirst.settings.study import Settings
+from stopsfirst.study.decisions import means_existing
 from stopsfirst.study.model import Model, build_model
 from stopsfirst.study.record import FORMAT, StudyData, notes_layer
 
@@ -70,13 +71,9 @@ def as_text(options: Options) -> dict[str, str]:
     """Return options as rows of the `run` table."""
     values = {declared.name: getattr(options, declared.name) for declared in fields(options)}
     return {
-        name: fingerprint(value) if name in _FILES and _is_data(value) else _text(value)
+        name: fingerprint(value) if name in _FILES and value is not None and not means_existing(value) else _text(value)
         for name, value in values.items()
     }
-
-
-def _is_data(value: Any) -> bool:
-    return value is not None and not (isinstance(value, str) and value.lower() == "existing")
 
 
 def _text(value: Any) -> str:
@@ -97,7 +94,8 @@ def _site_layers(site: SiteData, model: Model) -> dict[str, gpd.GeoDataFrame]:
     roads = links.frame.assign(road_id=links.frame.index, length_m=links.length)
     layers = {
         "homes": site.homes[["source_id", "dwellings", "geometry"]].assign(
-            road_id=pd.Series(network.home_link, dtype="Int64").mask(network.home_link < 0)
+            source_id=site.homes.source_id.astype(str),
+            road_id=pd.Series(network.home_link, dtype="Int64").mask(network.home_link < 0),
         ),
         "candidates": at_nodes(
             model.nodes.tolist(),
@@ -110,7 +108,9 @@ def _site_layers(site: SiteData, model: Model) -> dict[str, gpd.GeoDataFrame]:
     layers["homes"].insert(0, "home_id", np.arange(len(site.homes)))
     layers["candidates"].insert(0, "candidate_id", np.arange(len(model.candidates)))
     if slopes is not None:
-        layers["homes"] = layers["homes"].assign(height_m=slopes.home_height, from_effort_m=slopes.to_ends[:, 0], to_effort_m=slopes.to_ends[:, 1])
+        layers["homes"] = layers["homes"].assign(
+            height_m=slopes.home_height, from_effort_m=slopes.to_ends[:, 0], to_effort_m=slopes.to_ends[:, 1]
+        )
         layers["roads"] = layers["roads"].assign(slope_factor=slopes.link_factor)
         layers["candidates"] = layers["candidates"].assign(height_m=slopes.node_height[model.nodes])
     outlined = np.flatnonzero(site.lots.notna())

@@ -14,7 +14,7 @@ from stopsfirst.settings.study import CheckOptions, Settings
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import warm_up
 from stopsfirst.study.advice import advise
-from stopsfirst.study.decisions import read_decisions, read_drawn_route
+from stopsfirst.study.decisions import read_decisions
 from stopsfirst.study.expand import with_choice
 from stopsfirst.study.footpaths import suggest_paths
 from stopsfirst.study.inspection import as_text, describe
@@ -29,7 +29,6 @@ def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress:
     """Put stops where the walks are best, fit loops to them, and weigh the walk against the ride."""
     progress("Building the network")
     decisions, notes = read_decisions(site, settings, check.at)
-    drawn = read_drawn_route(site, settings)
     network = build_network(site, decisions)
     if network.given and not settings.counts:
         settings = replace(settings, stops=len(network.given))
@@ -41,7 +40,7 @@ def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress:
 
     # Stages 1 and 2, the best stops and their loop, are the top end of each count's front.
     warm_up(partial(progress, "Compiling the search. This happens once, and takes up to a minute"))
-    clock = Clock(settings.time_limit)
+    clock, drawn = Clock(settings.time_limit), decisions.along.geometry.to_numpy()
     model, routes, of_search = find_routes(
         model, drawn, site.ground, clock, progress, may_lift_ban=settings.u_turns == "auto"
     )
