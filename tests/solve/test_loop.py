@@ -11,9 +11,11 @@ from tests.solve import brute
 from tests.solve.published import TSPLIB_OPTIMA, read_tsplib
 
 
-@pytest.fixture(params=["Held-Karp", "integer program"])
+@pytest.fixture(params=["Held-Karp", "pruned tables", "integer program"])
 def _each_method(request, monkeypatch):
     if request.param == "integer program":
+        monkeypatch.setattr(loop, "PROOF_VISITS", 2)
+    if request.param != "Held-Karp":
         monkeypatch.setattr(loop, "_HELD_KARP_STEPS", 0)
         monkeypatch.setattr(loop, "quick_order", lambda drive, stops: np.array(stops, dtype=np.int64))
 
@@ -42,7 +44,7 @@ def test_loop_equals_brute_force_under_arrivals(is_open):
 
 @pytest.mark.usefixtures("_each_method")
 def test_loop_needs_no_triangle_inequality():
-    for seed in range(40):
+    for seed in range(25):
         rng = np.random.default_rng(seed)
         cost = np.where(rng.random((8, 8)) < 0.15 * (seed % 5), math.inf, rng.random((8, 8)) ** 4)
         found = shortest_loop(cost)

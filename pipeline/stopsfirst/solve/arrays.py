@@ -14,8 +14,10 @@ from stopsfirst.errors import InputError
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.loop import cheapest_loop
 from stopsfirst.solve.median import BestStops, choose_stops
-from stopsfirst.solve.problem import SAME_COST_M, Floats, Front, Problem, Rides
+from stopsfirst.solve.problem import SAME_COST_M, Bools, Floats, Front, Problem, Rides
 from stopsfirst.solve.search import search_fronts
+
+_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -66,8 +68,10 @@ def shortest_loop(cost: ArrayLike, *, time_limit: float | None = None) -> Loop:
         Loop(order=(0, 2, 1), length=3.0, proven=True)
     """
     costs = _costs(cost)
-    tour = cheapest_loop(_rides(costs), range(len(costs) - 1), _clock(time_limit))
-    return Loop((0, *(stop + 1 for stop in tour.stops)), tour.length, tour.proven)
+    # Every loop has as many links, so raising them all to 0 or more leaves the best one the best.
+    tour = cheapest_loop(_rides(costs - costs.min()), range(len(costs) - 1), _clock(time_limit))
+    order = (0, *(stop + 1 for stop in tour.stops))
+    return Loop(order, float(costs[order, np.roll(order, -1)].sum()), tour.proven)
 
 
 def front(
@@ -125,6 +129,8 @@ def _values(given: ArrayLike) -> Floats:
             f"value[{home}, {candidate}] is {value[home, candidate]}. "
             "Give finite numbers, with a low one where a home cannot reach a candidate."
         )
+    if max(value.max(), -value.min()) > _LARGEST:
+        raise InputError(f"value holds numbers too large to add up. Keep them within ±{_LARGEST:g}.")
     return value
 
 
@@ -133,17 +139,19 @@ def _costs(given: ArrayLike) -> Floats:
     if cost.shape[0] != cost.shape[1]:
         raise InputError(f"cost has the shape {cost.shape}. Give a square matrix, with the entry as row 0.")
     np.fill_diagonal(cost, 0)
-    if not (cost >= 0).all():
-        source, target = np.argwhere(~(cost >= 0))[0]
-        raise InputError(
-            f"cost[{source}, {target}] is {cost[source, target]}. "
-            "Give costs of 0 or more, with infinity where there is no way."
-        )
+    _refuse_costs(cost, ~(cost > -math.inf), "Give numbers, with infinity where there is no way.")
     return cost
+
+
+def _refuse_costs(cost: Floats, is_bad: Bools, cure: str) -> None:
+    if is_bad.any():
+        source, target = np.argwhere(is_bad)[0]
+        raise InputError(f"cost[{source}, {target}] is {cost[source, target]}. {cure}")
 
 
 def _shortest_paths(cost: Floats) -> Floats:
     """Refuse costs that break the triangle inequality, and mend breaks that are only rounding."""
+    _refuse_costs(cost, cost < 0, "Give distances of 0 or more.")
     shortest = floyd_warshall(csgraph_from_dense(cost, null_value=math.inf))
     is_broken = cost > shortest + SAME_COST_M
     if is_broken.any():

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import hashlib
+import pickle
 from collections.abc import Callable
 from importlib import resources
 from typing import Any
@@ -45,6 +46,8 @@ def ensure_compiled(clock: Clock) -> None:
 
 
 def _load(kernel: Any, signature: tuple[Any, ...], version: str) -> None:
+    if kernel.signatures:
+        return
     # numba notices a change only to the kernel's own file, not to the parts that it calls. It names the
     # cache file after the function, so a name that depends on every file keeps stale code from loading.
     kernel.py_func.__qualname__ = f"{kernel.py_func.__name__}_{version}"
@@ -55,6 +58,11 @@ def _load(kernel: Any, signature: tuple[Any, ...], version: str) -> None:
     except OSError:  # The disk is full, say. The kernel is compiled by then, only not saved.
         if not kernel.signatures:
             raise
+    except (EOFError, pickle.UnpicklingError):  # A cache file was cut short.
+        kernel.recompile()  # With nothing compiled yet, this only empties the cache.
+        kernel.compile(signature)
+    # Otherwise a kernel that calls this one with a constant would have it compiled again for that constant.
+    kernel.disable_compile()
 
 
 def _source_digest() -> str:

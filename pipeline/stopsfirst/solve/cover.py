@@ -41,7 +41,7 @@ def fewest_stops(cover: Cover, clock: Clock, keep: Sequence[int] = ()) -> Covera
     """Find the fewest stops, at least one and `keep` among them, that meet a demand. None if none do."""
     ensure_compiled(clock)
     homes, needed = covered_homes(cover.near, cover.dwellings), least_to_meet(cover)
-    if homes.value.max(axis=0).sum() < needed:
+    if homes.most.sum() < needed:
         return None
     least = max(1, len(keep))
     stops = greedy(homes, least, keep)

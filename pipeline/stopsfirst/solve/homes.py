@@ -36,6 +36,12 @@ def covered_homes(near: Bools, dwellings: Floats) -> Homes:
     return _homes(np.ascontiguousarray(near[leaders].T) * merged.astype(np.float64))
 
 
+def sample_of(homes: Homes, count: int) -> Homes:
+    """Pick so many homes at random, the same ones each time."""
+    picked = np.sort(np.random.default_rng(0).permutation(len(homes.least))[:count])
+    return _homes(homes.value.take(picked, axis=1))
+
+
 def no_homes(candidates: int) -> Homes:
     """Prepare values under which every plan has a utility of 0."""
     return _homes(np.zeros((candidates, 0)))
@@ -54,7 +60,7 @@ def _homes(value: Floats) -> Homes:
     most, least = value.max(axis=0), value.min(axis=0)
     # The median ignores the huge penalties that stand for a stop that cannot be reached.
     spread = most - np.median(sample, axis=0) if value.size else most
-    return Homes(value, least, weight=np.where(spread > 0, spread, most - least))
+    return Homes(value, least, most, weight=np.where(spread > 0, spread, most - least))
 
 
 def _group_equal_rows(rows: NDArray[np.integer]) -> tuple[Ints, Ints]:

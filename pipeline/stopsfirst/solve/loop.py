@@ -10,13 +10,15 @@ import numpy as np
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import ensure_compiled
 from stopsfirst.solve.kernels.loops import complete, new_loops
-from stopsfirst.solve.kernels.tours import Drive, Roads, follow, improve, insertion, new_drive, new_roads
-from stopsfirst.solve.model import PROOF_VISITS
+from stopsfirst.solve.kernels.tours import Drive, Roads, candidate_of, follow, improve, insertion, new_drive, new_roads
+from stopsfirst.solve.model import PROOF_VISITS, QUICK_VISITS
 from stopsfirst.solve.problem import Ints, Rides, Tour
 
 _HELD_KARP_STEPS = 5_000_000
 """Held-Karp takes about 2^stops × arrivals² steps. So few as this are taken even when the time is up."""
 _MOST_ARRIVALS_TO_CHECK = 400
+_VISITS_PER_S = 1_000_000
+"""The search by tables cannot be stopped, so it is given only as much room as it can fill in time."""
 
 
 def cheapest_loop(rides: Rides, stops: Sequence[int], clock: Clock) -> Tour:
@@ -66,8 +68,10 @@ def _best_order(drive: Drive, n: int, clock: Clock) -> tuple[Ints, bool]:
     order = quick_order(drive, range(n))
     if clock.expired:
         return order, False
-    if len(drive.roads.step) <= _MOST_ARRIVALS_TO_CHECK and _keeps_triangle_inequality(drive.roads):
-        loops, cost = new_loops(drive.roads, n, PROOF_VISITS), follow(drive, order)
+    is_metric = len(drive.roads.step) <= _MOST_ARRIVALS_TO_CHECK and _keeps_triangle_inequality(drive.roads)
+    if is_metric:
+        visits = int(min(PROOF_VISITS, QUICK_VISITS + _VISITS_PER_S * clock.remaining_s))
+        loops, cost = new_loops(drive.roads, n, visits), follow(drive, order)
         if complete(loops, order.copy(), cost * (1 - 1e-12)) < cost:
             order = loops.best
         if not loops.orders.overflowed[0]:
@@ -75,13 +79,12 @@ def _best_order(drive: Drive, n: int, clock: Clock) -> tuple[Ints, bool]:
     # Most studies never need the integer program, and scipy.optimize is slow to import.
     from stopsfirst.solve.subtours import cheapest_order
 
-    return cheapest_order(drive, order, clock)
+    return cheapest_order(drive, order, clock, is_metric=is_metric)
 
 
 def _keeps_triangle_inequality(roads: Roads) -> bool:
     """Whether leaving a stop out never makes a loop dearer."""
-    step, start = roads
-    stop_of = np.repeat(np.arange(len(start) - 1), np.diff(start))
+    step, stop_of = roads.step, candidate_of(roads)
     direct = np.where(stop_of[:, None] == stop_of, 0, step) * (1 - 1e-12)
     return all((direct <= step[:, via, None] + step[via]).all() for via in range(len(step) - 1))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import ensure_compiled
-from stopsfirst.solve.homes import served_by, valued_homes
+from stopsfirst.solve.homes import sample_of, served_by, valued_homes
 from stopsfirst.solve.kernels.bound import Homes, Pace, new_relaxation, tighten
 from stopsfirst.solve.kernels.swaps import new_swaps, score_swaps
 from stopsfirst.solve.problem import Floats, Ints
@@ -20,6 +20,7 @@ _ROUNDING = 1e-11
 """Utilities that differ by less than this share of their size are equal."""
 _VALUES_PER_ROUND = 300_000_000
 """How many values to read between looks at the clock."""
+_VALUES_IN_SAMPLE = 4_000_000
 _PACE = Pace(steps=40, stride=2.0, momentum=0.7, shrink=0.95)
 _ROOT_STRIDES, _NODE_STRIDES = (2.0, 0.02), (1.0, 0.4)
 """The first stride, and the least. It is halved when a round of steps closes too little of the gap."""
@@ -97,9 +98,9 @@ class _Search:
         self.utility = self.target = -math.inf
 
     def run(self) -> BestStops:
-        self._climb(greedy(self.homes, self.n, self.keep))
+        self._climb(self._start())
         free = np.setdiff1d(np.arange(len(self.homes.value)), self.keep).astype(np.int64)
-        ceiling = float(self.homes.value.max(axis=0).sum())
+        ceiling = float(self.homes.most.sum())
         nodes = [_Node(self.keep, free, served_by(self.homes, self.stops), ceiling)]
         is_root = True
         while nodes and not self.clock.expired and (self.goal is None or self.utility < self.goal):
@@ -108,6 +109,15 @@ class _Search:
         bounds = [node.bound for node in nodes if node.bound > self.target]
         bound = max(bounds, default=self.utility if self.goal is None else self.target)
         return BestStops(tuple(sorted(self.stops)), self.utility, max(bound, self.utility), not bounds)
+
+    def _start(self) -> list[int]:
+        """Some good stops. They are needed however short the time, so a huge site is judged by a sample."""
+        if self.homes.value.size <= 2 * _VALUES_IN_SAMPLE:
+            return greedy(self.homes, self.n, self.keep)
+        sample = sample_of(self.homes, _VALUES_IN_SAMPLE // len(self.homes.value))
+        search = _Search(sample, self.n, self.clock, self.keep)
+        search._climb(greedy(sample, self.n, self.keep))
+        return search.stops
 
     def _branch(self, node: _Node, is_root: bool) -> list[_Node]:
         """Tighten a node for as long as that pays, and return what is left of it to search."""

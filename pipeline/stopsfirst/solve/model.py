@@ -18,6 +18,7 @@ PROOF_VISITS = 1 << 21
 """Room in the tables of an exact search: up to 100 MB, though a real site touches a hundredth of it."""
 QUICK_VISITS = 1 << 14
 """Room in those of local search, which can do without a loop that takes over a millisecond to prove."""
+_LARGE_TABLE = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,7 @@ def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tr
         floor=floor,
         gain_cost=3 * _slope(archive),
         cover_cost=2 * float(archive.cost[0]) / model.needed if archive.size[0] and model.needed > 0 else 0.0,
+        large_table=_LARGE_TABLE,
         loops=new_loops(model.roads, n, PROOF_VISITS),
         archive=archive,
         fixed=np.zeros(n, np.int64),
@@ -70,7 +72,6 @@ def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tr
         free_count=np.zeros(n + 1, np.int64),
         loop=np.zeros((n + 1, model.candidates)),
         to_beat=np.zeros((n + 1, model.candidates)),
-        pending=np.zeros(n, np.int64),
     )
 
 

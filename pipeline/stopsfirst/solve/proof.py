@@ -10,7 +10,8 @@ import numpy as np
 
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.homes import no_homes, served_by
-from stopsfirst.solve.kernels.archive import Archive, merge, new_archive
+from stopsfirst.solve.kernels.archive import Archive, merge, new_archive, offer
+from stopsfirst.solve.kernels.loops import complete
 from stopsfirst.solve.kernels.tours import new_drive
 from stopsfirst.solve.kernels.tree import Tree, advance
 from stopsfirst.solve.model import new_tree
@@ -106,6 +107,9 @@ class _Proof:
         tree.access.price[0], tree.cap[0] = branch.price, branch.cap
         while not self.clock.expired:
             level = advance(tree, root, level, _SLICE)
+            if level == self.draft.n:
+                _offer_leaf(tree)
+                level -= 1
             if local:
                 local.run(tree.archive, self.clock)
             self._exchange_plans(tree.archive)
@@ -133,6 +137,13 @@ class _Proof:
                     self.branches.append(_Branch(fixed.copy(), free.copy(), price.copy(), tree.cap[level]))
                     tree.free_count[level] = 0
                     self.changed.notify()
+
+
+def _offer_leaf(tree: Tree) -> None:
+    """Offer the archive the plan whose stops are all fixed."""
+    if tree.cover.served[-1].sum() >= tree.needed:
+        cost = complete(tree.loops, tree.fixed[np.diff(tree.depth) == 0], tree.cap[-1])
+        offer(tree.archive, tree.loops.best, cost, tree.access.served[-1].sum(), True)
 
 
 def _root(draft: Draft) -> _Branch:

@@ -27,6 +27,8 @@ class Homes(NamedTuple):
     """[candidate, home]."""
     least: Floats
     """[home]: its worst value, which any stop gives it."""
+    most: Floats
+    """[home]: its best value."""
     weight: Floats
     """[home]: how far its price moves in a step, relative to the others."""
 

@@ -31,6 +31,11 @@ def new_roads(rides: Rides) -> Roads:
     return Roads(step, np.append(start, [entry, entry + 1]).astype(np.int64))
 
 
+def candidate_of(roads: Roads) -> Ints:
+    """[arrival]: the candidate that it serves."""
+    return np.repeat(np.arange(len(roads.start) - 1), np.diff(roads.start))
+
+
 class Drive(NamedTuple):
     """One order of stops, with the cheapest ways to and from each of their arrivals."""
 

@@ -12,17 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from stopsfirst.solve.kernels.archive import Archive, cost_error, cost_to_beat, offer, utility_to_beat
-from stopsfirst.solve.kernels.bound import Pace, Relaxation, bound_with, fix, tighten, total
+from stopsfirst.solve.kernels.archive import Archive, cost_error, cost_to_beat, utility_to_beat
+from stopsfirst.solve.kernels.bound import Pace, Relaxation, bound_with, fix, tighten
 from stopsfirst.solve.kernels.jit import kernel, part
-from stopsfirst.solve.kernels.loops import Loops, complete, put_dearest_last
+from stopsfirst.solve.kernels.loops import Loops, put_dearest_last
 from stopsfirst.solve.kernels.orders import cost_with_each, extend, visits
 from stopsfirst.solve.problem import Floats, Ints
 
 _PACE = Pace(steps=8, stride=1.0, momentum=0.3, shrink=0.6, overshoot=0.002, hope=1.3)
 _ONCE = _PACE._replace(steps=1)
-_LARGE_TABLE = 5000
-"""Visits."""
 
 
 class Tree(NamedTuple):
@@ -39,6 +37,8 @@ class Tree(NamedTuple):
     gain_cost: float
     cover_cost: float
     """The cost that counts as much as a unit of either gain, in choosing the stop to fix next."""
+    large_table: int
+    """The number of visits beyond which a table takes only stops that lengthen its loop."""
     loops: Loops
     archive: Archive
     fixed: Ints
@@ -55,21 +55,23 @@ class Tree(NamedTuple):
     """[level, candidate]: the table's cost with that candidate as one more stop."""
     to_beat: Floats
     """[level, candidate]: the utility that a plan of that cost must exceed."""
-    pending: Ints
-    """Room for the stops of one plan."""
 
 
 @kernel
 def advance(tree: Tree, root: int, level: int, budget: int) -> int:
     """Search on from a level until about `budget` numbers have been read, and return the level reached.
 
-    The search is over when that is less than `root`. To begin one, set the root's fixed stops and free
-    candidates, and the prices and cap of level 0, and pass a level of -1.
+    If that is the number of stops, they are all fixed, and the caller has a plan to look at. If it is less
+    than `root`, the search is over. To begin, set the root's fixed stops and free candidates, and the prices
+    and cap of level 0, and pass a level of -1.
     """
     n, homes = len(tree.fixed), tree.access.served.shape[1] + tree.cover.served.shape[1]
     if level < 0:
-        level = root if _plant(tree, root) else root - 1
-    while level >= root and budget > 0:
+        if not _plant(tree, root) or (root < n and not _bound(tree, root, 0.0)):
+            return root - 1
+        level = root
+        _price_loops(tree, root)
+    while root <= level < n and budget > 0:
         if not _choose(tree, level):
             level -= 1
             continue
@@ -78,18 +80,17 @@ def advance(tree: Tree, root: int, level: int, budget: int) -> int:
         if not _make_child(tree, level):
             continue
         if level + 1 == n:
-            budget -= 1000 * n**3
-            _record(tree)
-        elif _examine(tree, level + 1):
+            return n
+        if _bound(tree, level + 1, tree.loop[level, tree.fixed[level]]) and _route(tree, level):
             level += 1
+            _price_loops(tree, level)
     return level
 
 
 @part
 def _plant(tree: Tree, root: int) -> bool:
-    """Go down to the root, and say whether it has to be searched."""
+    """Go down to the root, by the dearest stop first. False if no loop is within the cap."""
     for level in range(root):
-        # With the dearest stop first, the tables stay small.
         left = tree.fixed[level:root]
         cost = put_dearest_last(tree.loops, tree.depth[level], left, tree.cap[level])
         left[0], left[-1] = left[-1], left[0]
@@ -97,12 +98,6 @@ def _plant(tree: Tree, root: int) -> bool:
         _fix(tree, level, left[0])
         if not _route(tree, level):
             return False
-    if root == len(tree.fixed):
-        _record(tree)
-        return False
-    if not _bound(tree, root, 0.0):
-        return False
-    _price_loops(tree, root)
     return True
 
 
@@ -167,16 +162,6 @@ def _fix(tree: Tree, level: int, stop: int) -> None:
 
 
 @part
-def _examine(tree: Tree, level: int) -> bool:
-    """Say whether a new node has to be searched."""
-    cost = tree.loop[level - 1, tree.fixed[level - 1]]
-    if not (_bound(tree, level, cost) and _route(tree, level - 1)):
-        return False
-    _price_loops(tree, level)
-    return True
-
-
-@part
 def _bound(tree: Tree, level: int, cost: float) -> bool:
     """Work out the gains and the cap of a node that costs at least so much. False if it is of no use."""
     k, free = len(tree.fixed) - level, tree.free[level, : tree.free_count[level]]
@@ -199,7 +184,7 @@ def _route(tree: Tree, level: int) -> bool:
     orders, depth, stop = tree.loops.orders, tree.depth[level], tree.fixed[level]
     first, end = visits(orders, depth)
     cost = orders.after[first]
-    if end - first > _LARGE_TABLE and tree.loop[level, stop] <= cost + cost_error(cost):
+    if end - first > tree.large_table and tree.loop[level, stop] <= cost + cost_error(cost):
         return True
     tree.depth[level + 1] += 1
     return extend(orders, depth, stop, tree.cap[level + 1]) < np.inf
@@ -214,18 +199,3 @@ def _price_loops(tree: Tree, level: int) -> None:
         is_affordable = loop[candidate] <= tree.cap[level] and loop[candidate] < np.inf
         to_beat = utility_to_beat(tree.archive, max(tree.floor, loop[candidate]))
         tree.to_beat[level, candidate] = to_beat if is_affordable else np.inf
-
-
-@part
-def _record(tree: Tree) -> None:
-    """Offer the archive the plan whose stops are all fixed."""
-    n, count = len(tree.fixed), 0
-    if total(tree.cover.served[n]) < tree.needed:
-        return
-    for level in range(n):
-        if tree.depth[level + 1] == tree.depth[level]:
-            tree.pending[count] = tree.fixed[level]
-            count += 1
-    utility = total(tree.access.served[n])
-    cost = complete(tree.loops, tree.pending[:count], min(tree.cap[n], cost_to_beat(tree.archive, utility)))
-    offer(tree.archive, tree.loops.best, cost, utility, True)
