@@ -41,15 +41,15 @@ def reasons(study: StudyData) -> str:
     front, pool = plans[plans.kind == "front"], eligible(plans, standard)
     low, high = front.n_stops.min(), front.n_stops.max()
     counts = counted(low, "stop") if low == high else f"{low} to {high} stops"
-    if meets(pool.coverage, standard).any():
-        weighed = f"Of the {len(pool):,} that {'meets' if len(pool) == 1 else 'meet'} the standard"
-    else:
-        weighed = f"None meets the standard. Of the {len(pool):,} within a point of the best coverage"
+    met, name = meets(pool.coverage, standard).any(), f"plan {_recommended(study).plan_id}"
     charge = f", once each further stop has to add {study.number('min_gain'):g}%" if low < high else ""
-    lines = [
-        f"The search found {counted(len(front), 'plan')} of {counts}, trading a shorter walk against a shorter "
-        f"ride. {weighed}, plan {_recommended(study).plan_id} promises the most patronage{charge}."
-    ]
+    lines = [f"The search found {counted(len(front), 'plan')} of {counts}, trading the walk against the ride."]
+    lines += [] if met else ["None meets the standard."]
+    if len(pool) == 1:
+        lines.append(f"Only {name} {'meets the standard' if met else 'is within a point of the best coverage'}.")
+    else:
+        weighed = "that meet the standard" if met else "within a point of the best coverage"
+        lines.append(f"Of the {len(pool):,} {weighed}, {name} promises the most patronage{charge}.")
     if fixed := _conditions(study):
         lines.append(f"Fixed before the search: {'; '.join(fixed)}.")
     return " ".join(lines)

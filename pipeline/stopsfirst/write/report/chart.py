@@ -26,7 +26,7 @@ class _Axis:
     @classmethod
     def around(cls, values: pd.Series, below: float, above: float) -> _Axis:
         """Span some values, with shares of their range to spare."""
-        span = max(values.max() - values.min(), 0.02 * values.max(), 1e-3)
+        span = max(values.max() - values.min(), 0.1 * values.max(), 1e-3)
         return cls(max(values.min() - below * span, 0), values.max() + above * span)
 
     def percent(self, value: Any) -> Any:

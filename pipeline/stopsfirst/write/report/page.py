@@ -59,7 +59,8 @@ def _words(study: StudyData) -> dict[str, Any]:
     return {
         "run": run,
         "plan": study.plan(),
-        "source": run.get("place") or ", ".join(inputs),
+        # Frames in memory have no name that is worth a title.
+        "source": run.get("place") or ", ".join(name for name in inputs if Path(name).suffix),
         "inputs": inputs,
         "sentences": sentences(study),
         "verdicts": answer.verdicts(study),

@@ -12,13 +12,14 @@ import shapely
 
 from stopsfirst.network.graphs import Floats
 from stopsfirst.study.record import StudyData
+from stopsfirst.write.shown import home_shapes
 
 UNITS_PER_M = 10
 """Shapes are written in whole decimetres, which keeps the page small."""
 _SIMPLIFY_M = 0.2
 _ASPECTS = (1.0, 1.45)
-_MARGIN = 1.1
-_LEAST_M = 200.0
+_MARGIN = 1.08
+_LEAST_M = 300.0
 _MOST_GROWTH = 1.7
 """A stem to a distant entry may run off the map, so that the homes stay large enough to see."""
 _NAMES = 14
@@ -37,12 +38,15 @@ class Sheet:
 
     @classmethod
     def around(cls, study: StudyData) -> Sheet:
-        """Frame the homes and the chosen stops, with the route if there is room."""
-        layers, measured = study.layers, study.ground.to_metres
-        site = [*shapely.points(study.walks.xy[study.walks.link >= 0]), *measured(layers["stops"].geometry.to_numpy())]
-        near = shapely.total_bounds(site).reshape(2, 2)
-        whole = shapely.total_bounds([*site, measured(study.plan().geometry)]).reshape(2, 2)
-        bounds = whole if np.ptp(whole, axis=0).max() <= _MOST_GROWTH * np.ptp(near, axis=0).max() else near
+        """Frame the homes and the chosen stops, with their lots and the route if there is room."""
+        measured, served = study.ground.to_metres, study.walks.link >= 0
+        points = [*shapely.points(study.walks.xy[served]), *measured(study.layers["stops"].geometry.to_numpy())]
+        bounds = shapely.total_bounds(points).reshape(2, 2)
+        most_m = _MOST_GROWTH * max(np.ptp(bounds, axis=0).max(), _LEAST_M)
+        for shapes in (home_shapes(study).geometry.to_numpy()[served], [study.plan().geometry]):
+            grown = shapely.total_bounds([*shapely.points(bounds), *measured(shapes)]).reshape(2, 2)
+            if np.ptp(grown, axis=0).max() <= most_m:
+                bounds = grown
         width, height = np.maximum(np.ptp(bounds, axis=0) * _MARGIN, _LEAST_M)
         width, height = max(width, height * _ASPECTS[0]), max(height, width / _ASPECTS[1])
         x, y = bounds.mean(axis=0)
@@ -68,7 +72,7 @@ class Sheet:
         return "".join(self._subpath(line) for line in shapely.simplify(np.array(list(shapes), object), _SIMPLIFY_M))
 
     def outline(self, area: shapely.Geometry) -> str:
-        """Write a polygon as SVG path data."""
+        """Write a polygon as SVG path data; nothing for a point."""
         return self.path(shapely.get_rings(shapely.get_parts(area)))
 
     def dot(self, xy: Floats, radius_m: float) -> str:
@@ -111,11 +115,8 @@ def _homes(study: StudyData, sheet: Sheet) -> list[str]:
     """Each home's outline, or a dot if it has none."""
     xy = study.walks.xy
     radius_m = min(sheet.width_m / 150, math.sqrt(sheet.width_m * sheet.height_m / len(xy)) / 4)
-    outlines = {}
-    if "lots" in study.layers:
-        lots = study.ground.measured(study.layers["lots"])
-        outlines = dict(zip(lots.home_id, map(sheet.outline, lots.geometry), strict=True))
-    return [outlines.get(home) or sheet.dot(xy[home], radius_m) for home in range(len(xy))]
+    shapes = study.ground.to_metres(home_shapes(study).geometry.to_numpy())
+    return [sheet.outline(shape) or sheet.dot(point, radius_m) for shape, point in zip(shapes, xy, strict=True)]
 
 
 def _street_names(study: StudyData, sheet: Sheet) -> list[dict[str, Any]]:
@@ -126,7 +127,8 @@ def _street_names(study: StudyData, sheet: Sheet) -> list[dict[str, Any]]:
     streets = links.frame[links.flag("street") & (links.frame["name"] != "") & links.frame.intersects(inside)]
     lines = {name: shapely.line_merge(own.union_all()) for name, own in streets.groupby("name")}
     marked = study.ground.to_metres(np.concatenate([study.layers[name].geometry for name in ("stops", "entry")]))
-    taken, names = shapely.multipoints(marked).buffer(2 * letter_m), []
+    taken = shapely.multipoints(marked).buffer(2 * letter_m)
+    names: list[dict[str, Any]] = []
     for name in sorted(lines, key=lambda name: -lines[name].length):
         for chord in _straight_stretches(lines[name], len(name) * letter_m, letter_m):
             if len(names) < _NAMES and inside.contains(chord) and taken.distance(chord) > 2 * letter_m:

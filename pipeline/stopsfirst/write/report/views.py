@@ -77,7 +77,7 @@ def plan_views(study: StudyData, sheet: Sheet) -> Views:
 
 def bar_edges(study: StudyData) -> Floats:
     """The longest walk in each bar of the histogram but the last."""
-    return np.arange(1, 2 * _BARS_WITHIN + 1) * (study.number("within") / _BARS_WITHIN)
+    return np.arange(1, 2 * _BARS_WITHIN + 1, dtype=np.float64) * (study.number("within") / _BARS_WITHIN)
 
 
 def class_of(study: StudyData, walk_m: Floats) -> Ints:

@@ -32,7 +32,9 @@ function drawMap(id) {
   const plan = data.plans[id];
   for (const [shape, home] of homes) {
     const walk = walkOf(home);
-    shape.setAttribute("class", walk ? `w${walk.walkClass}` : "unserved");
+    const name = walk ? `w${walk.walkClass}` : "unserved";
+    // Most homes keep their class, and on a large site it is slow to restyle them all.
+    if (shape.getAttribute("class") !== name) shape.setAttribute("class", name);
   }
   const route = plan.route.map((stretch) => data.stretches[stretch]).join("");
   for (const path of document.querySelectorAll("#map .route path")) path.setAttribute("d", route);
