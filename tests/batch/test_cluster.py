@@ -89,3 +89,11 @@ def test_an_address_with_no_scheduler_gets_one_message(town, monkeypatch):
         result = run(town, "--scheduler", f"tcp://127.0.0.1:{unused.getsockname()[1]}")
     assert result.exit_code == 2
     assert "No Dask scheduler can be reached" in result.stderr
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "foo://127.0.0.1:1"])
+def test_a_malformed_address_is_refused_before_a_client_is_made(town, monkeypatch, address):
+    monkeypatch.delattr(distributed, "Client")
+    result = run(town, "--scheduler", address)
+    assert result.exit_code == 2
+    assert "Give --scheduler the address" in result.stderr

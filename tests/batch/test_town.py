@@ -1,12 +1,15 @@
 """What each area takes from the files that cover the whole town."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pandas as pd
 import pytest
 from shapely import LineString, box
 
 import stopsfirst as sf
-from tests.batch.towns import CRS, at, counts, outline, run, sheet, write_shapes, write_town
+from tests.batch.towns import CRS, arguments, at, counts, outline, run, sheet, write_shapes, write_town
 from tests.sites import codes, places
 
 pytestmark = pytest.mark.usefixtures("in_process")
@@ -73,4 +76,7 @@ def test_an_area_gets_the_heights_of_the_whole_raster_and_fails_outside_it(town)
     pd.testing.assert_series_equal(west.chosen.homes.height_m, alone.chosen.homes.height_m)
     assert west.plans.utility.tolist() == pytest.approx(alone.plans.utility.tolist())
     assert west.run["dem"] == alone.run["dem"]
-    assert counts(town, "--dem", town / "dem.tif") == (0, 1, 1)
+
+    # In a new process, nothing else has yet made rasterio load its drivers.
+    command = [sys.executable, "-m", "stopsfirst", *arguments(town, "--dem", town / "dem.tif")]
+    assert "0 planned, 1 skipped" in subprocess.run(command, capture_output=True, text=True, check=False).stdout

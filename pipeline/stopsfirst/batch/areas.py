@@ -19,14 +19,14 @@ from stopsfirst.read.files import opened
 from stopsfirst.read.given import names_of
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.roles import Role, choose
-from stopsfirst.read.shapes import KIND_NAMES, LINE, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
+from stopsfirst.read.shapes import KIND_NAMES, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
 from stopsfirst.read.site import Source
 from stopsfirst.read.values import asked_field, texts
 from stopsfirst.settings.batch import BatchOptions
 
 _AREAS = Role(
     "areas",
-    (POLYGON, LINE),
+    (POLYGON,),
     "area estate studyarea sitearea aoi",
     "boundary site outline suburb neighbourhood neighborhood district ward zone",
     flag="--areas-layer",

@@ -35,6 +35,8 @@ class Cluster:
         self._log.setLevel(logging.CRITICAL + 1)
         progress(f"Connecting to {address}")
         try:
+            # A client that is given a malformed address cannot be closed.
+            self._dask.comm.get_address_host_port(address)
             with warnings.catch_warnings(action="ignore"):
                 self._client = self._dask.Client(address, timeout=_CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:

@@ -115,7 +115,8 @@ def _outcomes(areas: Sequence[Area], town: Town, folder: Folder, workers: Worker
             job, digest = prepared
             running[workers.submit(plan_job, job)] = area, digest
         yield from collect(0)
-    while workers.slots() and running:
+    while running:
+        workers.slots()  # This raises if a cluster has gone, or has no worker left.
         yield from collect(_POLL_S)
 
 

@@ -26,7 +26,11 @@ def opened_raster(given: Any) -> Iterator[Any]:
     """Open `--dem`, or say why it cannot be."""
     rasterio, path = import_extra("rasterio", "terrain", "--dem"), local_path(given)
     try:
-        with warnings.catch_warnings(action="ignore"), rasterio.io.DatasetReader(path, driver=_FORMATS) as raster:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.Env(),
+            rasterio.io.DatasetReader(path, driver=_FORMATS) as raster,
+        ):
             yield raster
     except rasterio.errors.RasterioError as error:
         raise InputError(f"--dem: {path.name} cannot be read as a raster. Save it as a GeoTIFF.") from error
