@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import geopandas as gpd
 import pandas as pd
 import shapely
+from jinja2 import Template
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import counted
@@ -22,7 +23,18 @@ if TYPE_CHECKING:
 _DEGREES_KEPT = 6
 """A tenth of a metre."""
 _DISC = "width:22px;height:22px;border-radius:50%;border:1px solid white;font:bold 12px/20px sans-serif;"
-_KEY = "background:white;padding:6px 10px;font:12px/18px sans-serif;border-radius:4px"
+_KEY_CONTROL = """
+{% macro script(this, kwargs) %}
+Object.assign(L.control({position: "bottomleft"}), {
+    onAdd() {
+        const key = L.DomUtil.create("div");
+        key.style.cssText = "background:white;padding:6px 10px;font:12px/18px sans-serif;border-radius:4px";
+        key.innerHTML = {{ this.rows | tojson }};
+        return key;
+    },
+}).addTo({{ this._parent.get_name() }});
+{% endmacro %}
+"""
 
 
 def web_map(study: StudyData, onto: folium.Map | None, options: dict[str, Any]) -> folium.Map:
@@ -121,11 +133,13 @@ def _add(drawn: folium.Map, name: str, layer: Any, tips: Any, **style: Any) -> N
 
 
 def _add_key(drawn: folium.Map, key: list[tuple[str, str]], credit: str) -> None:
-    from folium.features import Control
+    import folium
 
     rows = [f'<span style="color:{colour};text-shadow:0 0 1px #555">&#9632;</span> {label}' for label, colour in key]
     rows += [f"<small>{_as_text(credit)}</small>"] if credit else []
-    Control("Attribution", position="bottomleft", prefix=f'<div style="{_KEY}">{"<br>".join(rows)}</div>').add_to(drawn)
+    control: Any = folium.MacroElement()
+    control._template, control.rows = Template(_KEY_CONTROL), "<br>".join(rows)
+    control.add_to(drawn)
 
 
 def _as_text(text: str) -> str:

@@ -9,6 +9,9 @@ from matplotlib.axes import Axes
 
 from stopsfirst.errors import InputError
 
+Style = dict[str, Any]
+"""Keywords for a matplotlib artist."""
+
 INK = "#1B1B1B"
 QUIET_INK = "#555B61"
 SMALL_PT = 8.0
@@ -34,9 +37,13 @@ def size_pt(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
-def head(ax: Axes, title: str, subtitle: str) -> None:
+def head(ax: Axes, title: str, subtitle: str, least_lines: int = 1) -> None:
     """Put a title over an Axes, and under the title a sentence that is wrapped to fit."""
-    lines = textwrap.wrap(subtitle, max(20, int(size_pt(ax)[0] / _LETTER_PT)), break_on_hyphens=False)
+    letters = max(20, int(size_pt(ax)[0] / _LETTER_PT))
+    lines = textwrap.wrap(subtitle, letters, break_on_hyphens=False)
+    if len(lines) > 1:  # Even the lines out, so that the last is not one word.
+        lines = textwrap.wrap(subtitle, min(letters, len(subtitle) // len(lines) + 10), break_on_hyphens=False)
+    lines += [""] * (least_lines - len(lines))
     ax.set_title(title, loc="center", fontsize=11, fontweight="bold", color=INK, pad=10 + 11 * len(lines))
     ax.annotate(
         "\n".join(lines),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -14,14 +15,14 @@ from stopsfirst.study.measures import meets
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.tables import paper_tables
 from stopsfirst.write import scheme
-from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, axes_or_new, head
+from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, Style, axes_or_new, head
 from stopsfirst.write.shown import front_of, plan_name
 
-_MARKERS = "os^DvP"
+_MARKERS = "osD^vP"
 _MOST_BARS = 60
 _WORTH_SEEING = 0.85
 """A front runs down to routes that serve hardly anyone. The view ends at this share of the best-access utility."""
-_GUIDE = {"color": INK, "linewidth": 1.0}
+_GUIDE: Style = {"color": INK, "linewidth": 1.0}
 
 
 def plot_decay(study: StudyData, ax: Axes | None) -> Axes:
@@ -54,7 +55,7 @@ def plot_walks(study: StudyData, ax: Axes | None) -> Axes:
     if len(served):
         ax.axvline(plan.mean_walk_m, linestyle="--", label=f"Mean, {plan.mean_walk_m:,.0f} m", **_GUIDE)
     ax.axvline(within_m, linestyle=":", label=f"Standard, {within_m:g} m", **_GUIDE)
-    ax.set_xlim(left=0)
+    ax.set_xlim(0, max(1.45 * within_m, ax.get_xlim()[1]))
     ax.margins(y=0.15)
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     _legend(ax, "upper right")
@@ -74,7 +75,7 @@ def plot_counts(study: StudyData, ax: Axes | None) -> Axes:
     best = plans[plans.best_access]
     ax = _trade_chart(ax, best)
     beaten = best.n_stops.map(paper_tables(study)["counts"].beaten_by) != ""
-    style = {"color": scheme.COUNTS[0], "marker": "o", "markersize": 7}
+    style: Style = {"color": scheme.COUNTS[0], "marker": "o", "markersize": 7}
     ax.plot(*_trade(best[~beaten].sort_values("cost_m")), label="Beaten by no other count", **style)
     if beaten.any():
         ax.plot(
@@ -100,7 +101,7 @@ def plot_front(study: StudyData, ax: Axes | None, n_stops: int | None) -> Axes:
     for count, front in fronts.groupby("n_stops"):
         _front(ax, front, counts.index(count), standard)
     if not meets(fronts.coverage, standard).all():
-        hollow = {"marker": "o", "markersize": 4, "color": QUIET_INK, "markerfacecolor": "white"}
+        hollow: Style = {"marker": "o", "markersize": 4.5, "color": QUIET_INK, "markerfacecolor": "white"}
         ax.plot([], [], linestyle="none", label="Hollow: misses the standard", **hollow)
     _mark(ax, marked)
     _legend(ax, "lower right")
@@ -138,20 +139,14 @@ def _mark(ax: Axes, plans: pd.DataFrame) -> None:
 
 
 def _front(ax: Axes, front: pd.DataFrame, rank: int, standard: float) -> None:
-    proven = front.proven.all()
-    style = {
-        "color": scheme.COUNTS[rank % len(scheme.COUNTS)],
-        "marker": _MARKERS[rank % len(_MARKERS)],
-        "markersize": 4,
-    }
+    """Draw a front as steps, since a slope would promise plans between its points."""
+    proven, meeting = front.proven.all(), meets(front.coverage, standard)
     label = counted(front.n_stops.iloc[0], "stop") + ("" if proven else ", not proven")
-    meeting = meets(front.coverage, standard)
-    ax.plot(
-        *_trade(front), linestyle="-" if proven else "--", linewidth=1, markevery=list(meeting), label=label, **style
-    )
-    ax.plot(
-        *_trade(front[~meeting]), linestyle="none", markerfacecolor="white", markeredgewidth=0.6, zorder=1.9, **style
-    )
+    colour, marker = scheme.COUNTS[rank % len(scheme.COUNTS)], _MARKERS[rank % len(_MARKERS)]
+    style: Style = {"color": colour, "marker": marker, "markersize": 4.5, "linewidth": 0.9, "markeredgewidth": 0.7}
+    line = "-" if proven else "--"
+    ax.plot(*_trade(front), linestyle=line, drawstyle="steps-pre", markevery=list(meeting), label=label, **style)
+    ax.plot(*_trade(front[~meeting]), linestyle="none", markerfacecolor="white", **style)
 
 
 def _trade(plans: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
@@ -178,5 +173,5 @@ def _chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:
     return ax
 
 
-def _legend(ax: Axes, where: str) -> None:
+def _legend(ax: Axes, where: Literal["upper left", "upper right", "lower right"]) -> None:
     ax.legend(loc=where, fontsize=SMALL_PT, labelcolor=INK, facecolor="white", edgecolor="none", framealpha=0.9)

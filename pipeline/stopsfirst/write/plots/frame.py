@@ -10,7 +10,7 @@ import shapely
 from matplotlib.font_manager import FontProperties
 from matplotlib.patheffects import AbstractPathEffect, withStroke
 from matplotlib.transforms import offset_copy
-from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
+from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar  # type: ignore[import-untyped]
 
 from stopsfirst.write import scheme
 from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, size_pt
@@ -18,7 +18,7 @@ from stopsfirst.write.plots.canvas import Canvas
 
 OVER_THE_MAP = 20
 """The z-order of the legend and all else that is not on the ground."""
-_LEGEND_COLUMN_PT = 118
+_LEGEND_COLUMN_PT = 108
 _MARGIN_PT = 14
 _SCALE_BAR_PT = 16
 """The height kept clear for the scale bar and the credit."""
@@ -107,7 +107,8 @@ def _scale_bar(canvas: Canvas, most_m: float, above: float) -> None:
 
 def _north_arrow(canvas: Canvas, north: np.ndarray) -> None:
     ax = canvas.ax
-    from_corner = offset_copy(ax.transAxes, ax.figure.figure, *(np.array([-22, -26]) + 16 * north), units="points")
+    x_pt, y_pt = np.array([-22, -26]) + 16 * north
+    from_corner = offset_copy(ax.transAxes, ax.figure.figure, x_pt, y_pt, units="points")
     ax.annotate(
         "N",
         (1, 1),

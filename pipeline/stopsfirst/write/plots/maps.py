@@ -13,7 +13,7 @@ from stopsfirst.notes import counted
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.summary import headline
 from stopsfirst.write import scheme
-from stopsfirst.write.plots.axes import INK, SMALL_PT, axes_or_new, head
+from stopsfirst.write.plots.axes import INK, SMALL_PT, Style, axes_or_new, head
 from stopsfirst.write.plots.canvas import Canvas
 from stopsfirst.write.plots.frame import View, frame_map
 from stopsfirst.write.plots.names import name_streets
@@ -26,9 +26,11 @@ _FIGURE = {
     "layout": "none",
     "gridspec_kw": {"left": 0.02, "right": 0.98, "bottom": 0.02, "top": 0.91},
 }
+_SUBTITLE_LINES = 2
+"""Every map leaves the same room, so that the titles of a pair are level."""
 _STOP_PT = 13.0
 _OUTLINE = "#6F8CA3"
-_STOP = {"marker": "o", "color": scheme.STOP, "markeredgecolor": "white", "markeredgewidth": 1.0, "zorder": 9}
+_STOP: Style = {"marker": "o", "color": scheme.STOP, "markeredgecolor": "white", "markeredgewidth": 1.0, "zorder": 9}
 _OPEN = {"markerfacecolor": "white", "markeredgecolor": INK}
 
 
@@ -40,7 +42,7 @@ def plot_site(site: StudyData, ax: Axes | None) -> Axes:
         canvas.points(site.layers["turnarounds"], marker="D", markersize=4.5, zorder=8, label="Turnaround", **_OPEN)
     view = _finish(canvas, site, canvas.xy(candidates))
     _name_bus_roads(canvas, view, site, canvas.xy(candidates), 3)
-    head(canvas.ax, "The site", site_size(site))
+    head(canvas.ax, "The site", site_size(site), _SUBTITLE_LINES)
     return canvas.ax
 
 
@@ -60,8 +62,11 @@ def plot_plan(study: StudyData, ax: Axes | None) -> Axes:
     draw_route(canvas, route, study.run["drive_on"], marked, view.pt_m)
     driven = layers["roads"].road_id.isin([int(arc[:-1]) for arc in plan.roads.split()])
     taken = route.buffer(3 * view.pt_m) | shapely.multipoints(marked).buffer(0.75 * _STOP_PT * view.pt_m)
+    beyond = layers["homes"][~(layers["homes"].walk_m <= study.number("within"))]
+    taken |= shapely.union_all(shapely.buffer(canvas.shapes(beyond), 2 * view.pt_m, quad_segs=1))
     name_streets(canvas, view, layers["roads"][driven], taken, off_pt=9)
-    head(canvas.ax, plan_name(plan), headline(study))
+    caveat = "; not proven" if plan.kind == "front" and not plan.proven else ""
+    head(canvas.ax, plan_name(plan), headline(study) + caveat, _SUBTITLE_LINES)
     return canvas.ax
 
 
@@ -87,6 +92,7 @@ def plot_moved_stops(study: StudyData, ax: Axes | None, n_stops: int | None) -> 
         f"Squared walks move {len(left) or 'none'} of {counted(best.n_stops, 'stop')}",
         f"Mean walk: {best.mean_walk_m:.1f} m for best access, {squared.mean_walk_m:.1f} m for squared walks. "
         f"Longest: {best.max_walk_m:.0f} m and {squared.max_walk_m:.0f} m.",
+        _SUBTITLE_LINES,
     )
     return canvas.ax
 
@@ -145,7 +151,12 @@ def _numbered_stops(canvas: Canvas, stops: gpd.GeoDataFrame) -> None:
 def _u_turns(canvas: Canvas, u_turns: gpd.GeoDataFrame) -> None:
     """Ring each U-turn widely enough to show round a stop, where most of them are."""
     if len(u_turns):
-        ring = {"marker": "o", "markerfacecolor": "none", "markeredgecolor": scheme.WARNING, "markeredgewidth": 2.4}
+        ring: Style = {
+            "marker": "o",
+            "markerfacecolor": "none",
+            "markeredgecolor": scheme.WARNING,
+            "markeredgewidth": 2.4,
+        }
         canvas.points(u_turns, markersize=_STOP_PT + 4, zorder=8.5, gid="u_turns", **ring)
         canvas.ax.plot([], [], linestyle="none", markersize=8, label="U-turn", **ring)
 

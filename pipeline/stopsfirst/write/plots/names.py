@@ -47,8 +47,8 @@ def name_streets(canvas: Canvas, view: View, roads: gpd.GeoDataFrame, taken: sha
                 break
 
 
-def _letters(family: str) -> dict[int, int]:
-    return get_font(findfont(FontProperties(family=[family]))).get_charmap()
+def _letters(family: str) -> set[int]:
+    return set(get_font(findfont(FontProperties(family=[family]))).get_charmap())
 
 
 def _baselines(street: shapely.Geometry, width_m: float, off_m: float, bend_m: float) -> list[np.ndarray]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 import shapely
 from matplotlib.collections import PathCollection
@@ -9,6 +11,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, IdentityTransform
 
 from stopsfirst.write import scheme
+from stopsfirst.write.plots.axes import Style
 from stopsfirst.write.plots.canvas import Canvas
 
 _WIDTH_PT = 1.7
@@ -37,7 +40,7 @@ def draw_route(canvas: Canvas, route: shapely.LineString, drive_on: str, marked:
     """
     side = 1 if drive_on == "left" else -1
     xy = beside(shapely.get_coordinates(route), side * _OFF_CENTRE_PT * pt_m)
-    style = {"transform": canvas.transform, "solid_joinstyle": "round", "solid_capstyle": "round"}
+    style: Style = {"transform": canvas.transform, "solid_joinstyle": "round", "solid_capstyle": "round"}
     canvas.ax.plot(*xy.T, color="white", linewidth=_WIDTH_PT + 1.6, zorder=4, **style)
     canvas.ax.plot(*xy.T, color=scheme.ROUTE, linewidth=_WIDTH_PT, zorder=5, gid="route", **style)
     places, angles = _arrows(shapely.linestrings(xy), marked, pt_m)
@@ -57,7 +60,7 @@ def draw_route(canvas: Canvas, route: shapely.LineString, drive_on: str, marked:
 
 def beside(xy: np.ndarray, left_m: float) -> np.ndarray:
     """Shift a line to its left. Shapely's offset_curve would drop the parts where a line meets itself."""
-    xy = _without_short_steps(xy, 1.5 * abs(left_m))
+    xy = _simplified(xy, abs(left_m) / 5)
     steps = np.diff(xy, axis=0)
     ahead = steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
     left = ahead[:, ::-1] * [-1, 1]
@@ -69,13 +72,12 @@ def beside(xy: np.ndarray, left_m: float) -> np.ndarray:
     return np.array(shifted)
 
 
-def _without_short_steps(xy: np.ndarray, least_m: float) -> np.ndarray:
-    """Drop the detail that is finer than the shift, which would tie knots on the inside of a bend."""
-    kept = [xy[0]]
-    for point in xy[1:-1]:
-        if np.hypot(*(point - kept[-1])) >= least_m:
-            kept.append(point)
-    return np.array([*kept, xy[-1]])
+def _simplified(xy: np.ndarray, tolerance_m: float) -> np.ndarray:
+    """Drop fine detail, which would tie knots on the inside of a bend, but keep each turn back."""
+    steps = np.diff(xy, axis=0)
+    cuts = [0, *(np.flatnonzero((steps[:-1] * steps[1:]).sum(axis=1) < 0) + 1), len(steps)]
+    runs = [shapely.linestrings(xy[start : end + 1]).simplify(tolerance_m) for start, end in pairwise(cuts)]
+    return np.vstack([xy[:1], *(shapely.get_coordinates(run)[1:] for run in runs)])
 
 
 def _arrows(line: shapely.LineString, marked: np.ndarray, pt_m: float) -> tuple[list[np.ndarray], list[float]]:
