@@ -34,9 +34,9 @@ def warm_up(announce: Callable[[], None]) -> None:
     if numba.config.DISABLE_JIT or advance.signatures:  # type: ignore[attr-defined]
         return
     version = _source_digest()
-    with event.install_listener("numba:compile", _Announcer(announce)):  # type: ignore[no-untyped-call]
+    with event.install_listener("numba:compile", _Announcer(announce)):
         for kernel, arguments in _sample_calls():
-            _load(kernel, tuple(numba.typeof(argument) for argument in arguments), version)
+            _load(kernel, arguments, version)
 
 
 def ensure_compiled(clock: Clock) -> None:
@@ -45,9 +45,10 @@ def ensure_compiled(clock: Clock) -> None:
         warm_up(lambda: None)
 
 
-def _load(kernel: Any, signature: tuple[Any, ...], version: str) -> None:
+def _load(kernel: Any, arguments: tuple[Any, ...], version: str) -> None:
     if kernel.signatures:
         return
+    signature = tuple(kernel.typeof_pyval(argument) for argument in arguments)
     # numba notices a change only to the kernel's own file, not to the parts that it calls. It names the
     # cache file after the function, so a name that depends on every file keeps stale code from loading.
     kernel.py_func.__qualname__ = f"{kernel.py_func.__name__}_{version}"

@@ -27,7 +27,7 @@ class Coverage:
 
 def least_to_meet(cover: Cover) -> float:
     """The dwellings that meet a demand, allowing for the rounding in sums of fractional dwellings."""
-    return cover.needed - 1e-9 * max(1.0, abs(cover.needed))
+    return float(cover.needed) - 1e-9 * max(1.0, abs(float(cover.needed)))
 
 
 def most_covered(near: Bools, dwellings: Floats, n: int, clock: Clock, keep: Sequence[int] = ()) -> Coverage:

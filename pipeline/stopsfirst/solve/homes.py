@@ -33,7 +33,7 @@ def covered_homes(near: Bools, dwellings: Floats) -> Homes:
     """Prepare values whose utility is the number of dwellings near a stop."""
     group, leaders = _group_equal_rows(np.packbits(near, axis=1))
     merged = np.bincount(group, weights=dwellings, minlength=len(leaders))
-    return _homes(np.ascontiguousarray(near[leaders].T) * merged.astype(np.float64))
+    return _homes(np.multiply(near[leaders].T, merged, dtype=np.float64, order="C"))
 
 
 def sample_of(homes: Homes, count: int) -> Homes:

@@ -105,7 +105,7 @@ def _held_karp(roads: Roads, n: int) -> Ints:
             for arrival in range(start[stop], start[stop + 1]):
                 cost[without | 1 << stop, arrival] = (before + step[:, arrival]).min(axis=1)
 
-    order, subset, arrival = np.arange(n), (1 << n) - 1, entry
+    order, subset, arrival = np.arange(n, dtype=np.int64), (1 << n) - 1, entry
     if (cost[subset] + step[:, entry]).min() < math.inf:
         for place in reversed(range(n)):
             arrival = int((cost[subset] + step[:, arrival]).argmin())

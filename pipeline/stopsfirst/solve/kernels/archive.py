@@ -54,7 +54,8 @@ def utility_to_beat(archive: Archive, cost: float) -> float:
     as_cheap = _count_below(archive.cost, archive.size[0], cost + cost_error(cost))
     if not as_cheap:
         return -np.inf
-    return archive.utility[as_cheap - 1] + _utility_error(archive, archive.utility[as_cheap - 1])
+    utility: float = archive.utility[as_cheap - 1]
+    return utility + _utility_error(archive, utility)
 
 
 @part

@@ -149,7 +149,7 @@ def _cost_visits(orders: Orders, depth: int, cap: float) -> float:
             for following in range(orders.first_visit[subset], orders.first_visit[subset + 1]):
                 best = min(best, drive[arrival[following]] + after[following])
         after[visit] = best if before[visit] + best <= cap else np.inf
-    return after[first]
+    return float(after[first])
 
 
 @part
