@@ -61,6 +61,7 @@ def test_a_one_way_trap_has_no_candidate():
     site = make_site([STEM, RING, *trap], HOMES)
     assert set(places(site.candidates)) == {(0, 0), (400, 0)}
     assert places(site.notes[site.notes.code == "junction_unreachable"]) == [(600, 0)]
+    assert "site_cut_off" in codes(site)
 
 
 def test_the_area_picks_the_candidates_and_keeps_the_roads():
@@ -111,3 +112,8 @@ def test_ringness_is_the_share_of_street_on_a_circuit():
 def test_straightness_is_the_mean_of_straight_line_over_road():
     site = make_site([STEM, RING], [(100, -10), (300, -10), (410, 300)])
     assert site.straightness == pytest.approx((1 + np.hypot(300, 300) / 600 + np.hypot(100, 300) / 400) / 3)
+
+
+def test_the_entry_is_guessed_on_the_roads_that_the_homes_front():
+    longer = [[(x, -500), (x, 1500)] for x in (900, 1100)] + [[(900, y), (1100, y)] for y in (-500, 500, 1500)]
+    assert places(make_site([*grid_roads(), *longer], grid_homes(), entry=None).entry) == [STEM[0]]

@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import geopandas as gpd
 import numpy as np
 import pytest
@@ -103,7 +105,7 @@ def spoiled(lines, rng):
     pieces = []
     for line in lines:
         cuts = [0, *np.sort(rng.uniform(0.2, 0.8, rng.integers(2))), 1]
-        pieces += [substring(line, a, b, normalized=True) for a, b in zip(cuts, cuts[1:], strict=False)]
+        pieces += [substring(line, a, b, normalized=True) for a, b in pairwise(cuts)]
     pieces += [piece for piece in pieces if rng.random() < 0.2]
     nudged = []
     for piece in pieces:

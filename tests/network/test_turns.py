@@ -126,3 +126,9 @@ def loop_sides(tmp_path, *restrictions):
 )
 def test_the_bus_keeps_to_turn_restrictions(tmp_path, restrictions, sides):
     assert loop_sides(tmp_path, *restrictions) == sides
+
+
+def test_a_long_way_round_between_stops_is_noted():
+    ring = road((0, 0), (800, 0), (800, 80), (0, 80), (0, 0), oneway="yes")
+    study = sf.plan(make_site([STEM, ring], [(50, 10)]), stops=2, keep=[(50, 0), (50, 80)])
+    assert "1,580 m from stop 1 to stop 2" in study.notes.query("code == 'long_way_round'").message.item()

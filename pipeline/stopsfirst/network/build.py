@@ -24,6 +24,7 @@ from stopsfirst.notes import Note
 from stopsfirst.read.site import SiteData, no_features
 from stopsfirst.settings.site import MAX_CANDIDATES
 
+_MANY_CUT_OFF = 0.2
 _TURNAROUND_REACH_M = 50.0
 _TURNAROUND_AT_NODE_M = 10.0
 
@@ -147,11 +148,15 @@ def _automatic_candidates(
         )
     links, nodes = links.split(between, links.nearest(between, on_circuit(links, entry))[0])
     reached = links.arms(on_circuit(links, entry)) > 0
-    message = "A bus cannot both reach this junction and come back, so it is no candidate."
-    notes = [
-        Note("info", "junction_unreachable", message, shapely.Point(links.xy[group[0]]))
-        for group in groups
-        if not reached[group].any()
-    ]
+    cut_off = [group for group in groups if not reached[group].any()]
+    message = "No road that was read takes a bus from the entry to this junction and back, so it is no candidate."
+    notes = [Note("info", "junction_unreachable", message, shapely.Point(links.xy[group[0]])) for group in cut_off]
+    if len(cut_off) > _MANY_CUT_OFF * len(groups):
+        message = (
+            f"A bus cannot reach {len(cut_off)} of the {len(groups)} junctions from the entry and come back. Check "
+            "--entry, and look for gaps and one-way streets with stopsfirst inspect. If the way to them lies far "
+            "outside the site, widen --area or plan the parts apart."
+        )
+        notes.append(Note("warning", "site_cut_off", message))
     extra = np.setdiff1d(nodes, np.concatenate([[-1], *groups]))
     return links, at_nodes(links, [*groups, *extra[:, None]], reached), notes

@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import dijkstra
 from shapely import Point
 
 from stopsfirst.errors import InputError
-from stopsfirst.network.graphs import Bools, Ints, components, sparse
+from stopsfirst.network.graphs import Bools, Floats, Ints, components, sparse
 from stopsfirst.network.links import Links
 from stopsfirst.notes import Note
 from stopsfirst.read.site import SiteData
@@ -32,7 +32,7 @@ def place_entry(links: Links, site: SiteData) -> tuple[Links, int, list[Note]]:
             "Check the roads layer, its one-way field and any --ban."
         )
     length = np.bincount(circuit[circuit >= 0], links.length[circuit >= 0])
-    point = site.entry or _guess(links, circuit == length.argmax(), site)
+    point = site.entry or _guess(links, circuit == _most_fronted(links, circuit, length, site), site)
     gap_m = np.where(circuit >= 0, shapely.distance(links.lines, point), np.inf)
     near = np.flatnonzero(gap_m <= NEAR_ROAD_M)
     if not len(near):
@@ -58,6 +58,15 @@ def _circuits(links: Links) -> Ints:
     label = components(np.column_stack([links.tail, links.head])[links.drivable], len(links.xy), "strong")
     start, end = label[links.ends].T
     return np.where(links.drivable[::2] & (start == end), start, -1)
+
+
+def _most_fronted(links: Links, circuit: Ints, length: Floats, site: SiteData) -> int:
+    """Return the circuit that is nearest to the most dwellings, stray pieces apart."""
+    points = site.homes.geometry.to_numpy()
+    nearest = circuit[links.nearest(points, circuit >= 0)[0]]
+    real = np.flatnonzero(length >= _ISLAND_SHARE * length[nearest].max())
+    nearest = circuit[links.nearest(points, np.isin(circuit, real))[0]]
+    return int(np.bincount(nearest, site.homes.dwellings).argmax())
 
 
 def _note(site: SiteData, moved_m: float, street: str, point: Point) -> list[Note]:

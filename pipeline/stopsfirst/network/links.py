@@ -122,7 +122,7 @@ class Links:
     @cached_property
     def _vertices(self) -> list[Floats]:
         cuts = np.cumsum(shapely.get_num_coordinates(self.lines))[:-1]
-        return np.split(shapely.get_coordinates(self.lines), cuts)
+        return [way for xy in np.split(shapely.get_coordinates(self.lines), cuts) for way in (xy, xy[::-1])]
 
     def flag(self, field: str) -> Bools:
         """[link]: a field that is true or false."""
@@ -138,13 +138,14 @@ class Links:
 
     def vertices(self, arc: int) -> Floats:
         """The vertices of an arc, in driving order."""
-        return self._vertices[arc >> 1][:: -1 if arc & 1 else 1]
+        return self._vertices[arc]
 
     def line(self, arcs: Sequence[int]) -> shapely.LineString:
         """The line of a drive, made of the links' own vertices; empty if it goes nowhere."""
         if not len(arcs):
             return shapely.LineString()
-        return shapely.linestrings(np.vstack([self.vertices(arcs[0])[:1], *(self.vertices(a)[1:] for a in arcs)]))
+        vertices = self._vertices
+        return shapely.linestrings(np.concatenate([vertices[arcs[0]][:1], *(vertices[arc][1:] for arc in arcs)]))
 
     def nearest(self, points: np.ndarray, among: Bools) -> tuple[Ints, Floats]:
         """Find the nearest of some links to each point, and the distance; -1 and infinity if there are none."""

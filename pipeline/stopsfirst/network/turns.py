@@ -57,11 +57,15 @@ class TurnGraph:
     def _arms(self) -> Ints:
         return self.links.arms(self.links.drivable[::2])
 
+    @cached_property
+    def _at_turnaround(self) -> Bools:
+        return np.isin(np.arange(len(self.links.xy)), list(self.turnarounds))
+
     def is_u_turn(self, came: Ints, goes: Ints) -> Bools:
         """Whether each turn counts as a U-turn. A bend in one street does not, however sharp."""
         node = self.links.head[came]
         sharp = (self.links.turn_degrees(came, goes) > U_TURN_DEGREES) & (self._arms[node] != 2)
-        return np.asarray(((came == goes ^ 1) | sharp) & ~np.isin(node, list(self.turnarounds)))
+        return np.asarray(((came == goes ^ 1) | sharp) & ~self._at_turnaround[node])
 
     @cached_property
     def graph(self) -> csr_array:

@@ -42,12 +42,13 @@ def _split(layer: Layer) -> list[Layer]:
     if LINE not in layer.kinds or len(layer.kinds) == 1:
         return [layer]
     kinds = kinds_of(shapes_of(frame))
-    names = np.array([*(kind + "s" for kind in KIND_NAMES), ""], dtype=object)[kinds]
+    # A row with no shape goes with the lots, where it is reported like any other.
+    names = np.array([kind + "s" for kind in KIND_NAMES], dtype=object)[np.where(kinds < 0, max(layer.kinds - {LINE}), kinds)]
     for field in fields_named(frame, "name type kind role category feature"):
         values = texts(frame[field])
         for role in (ENTRIES, TURNAROUNDS):
             names[values.isin(filter(role.fit, set(values))).to_numpy() & (kinds == POINT)] = role.what
-    return [_part(layer, name, frame[names == name]) for name in dict.fromkeys(names) if name]
+    return [_part(layer, name, frame[names == name]) for name in dict.fromkeys(names)]
 
 
 def _part(layer: Layer, name: str, frame: gpd.GeoDataFrame) -> Layer:

@@ -55,8 +55,8 @@ def out_of_reach(model: Model) -> str:
     """Say why no number of stops meets the standard, and what would help."""
     settings = model.settings
     return (
-        f"All {counted(len(model.candidates), 'candidate')} together put only {model.most_coverage:.1%} of dwellings "
-        f"within {settings.within:g} m, so neither more stops nor --require-standard would meet "
+        f"A stop at every candidate ({len(model.candidates)} in all) would put only {model.most_coverage:.1%} of "
+        f"dwellings within {settings.within:g} m, so neither more stops nor --require-standard would meet "
         f"{settings.standard:g}%. Try to {_more_candidates(model)}, or look for footpaths with --suggest-paths 3."
     )
 

@@ -91,7 +91,7 @@ def _site_layers(site: SiteData, model: Model) -> dict[str, gpd.GeoDataFrame]:
         node = np.array(nodes, np.int64)
         return gpd.GeoDataFrame({"node": node, **more}, geometry=shapely.points(links.xy[node]))
 
-    roads = links.frame.assign(road_id=links.frame.index, length_m=links.length)
+    roads = links.frame.astype({"name": str, "bus": str}).assign(road_id=links.frame.index, length_m=links.length)
     layers = {
         "homes": site.homes[["source_id", "dwellings", "geometry"]].assign(
             source_id=site.homes.source_id.astype(str),

@@ -12,9 +12,10 @@ from stopsfirst.notes import Note
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
 
-PLAN_CODES = ("home_reaches_no_stop", "spacing", "sharp_turn", "u_turn", "side_assumed")
+PLAN_CODES = ("home_reaches_no_stop", "spacing", "sharp_turn", "u_turn", "long_way_round", "side_assumed")
 _USUAL_SPACING_M = (400, 700)
 _SHARP_DEGREES = 120.0
+_LONG_LEG_M = 1200.0
 
 
 def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Note]:
@@ -38,6 +39,16 @@ def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Not
         elif degrees > _SHARP_DEGREES and arcs[step] != arcs[step - 1] ^ 1:
             message = f"The bus turns {degrees:.0f}° into {street}. Check the kerb's radius."
             yield Note("warning", "sharp_turn", message, place)
+
+    driven_m, stops = np.append(0, links.length[arcs >> 1].cumsum()), study.stops_of(plan_id)
+    apart_m = np.hypot(*np.diff(links.xy[stops.node], axis=0).T)
+    for seq, leg_m in enumerate(np.diff(driven_m[stops.step]), 1):
+        if leg_m > max(_LONG_LEG_M, 4 * apart_m[seq - 1]):
+            message = (
+                f"The bus drives {leg_m:,.0f} m from stop {seq} to stop {seq + 1}, which is {apart_m[seq - 1]:.0f} m "
+                "away. If that is only to turn, a turnaround or --u-turns allow would shorten the route."
+            )
+            yield Note("info", "long_way_round", message, shapely.Point(links.xy[stops.node[seq - 1]]))
 
     if not study.run["drive_on"]:
         message = "No roundabout shows the side of the road, so platforms are on the right. --drive-on left moves them."
