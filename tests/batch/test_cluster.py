@@ -40,7 +40,8 @@ def test_a_worker_killed_midway_loses_no_area_and_needs_no_file(town, monkeypatc
 
     monkeypatch.setattr("stopsfirst.batch.run.plan_job", fatal_once)
     monkeypatch.setattr("stopsfirst.batch.run.read_town", read_and_remove)
-    with on_loopback(n_workers=2, threads_per_worker=1) as cluster:
+    # The worker that replaces it starts both areas at once, on threads that each need the kernels.
+    with on_loopback(n_workers=1, threads_per_worker=2) as cluster:
         result = run(town, "--scheduler", cluster.scheduler_address, "--keep", town / "keep.gpkg")
         assert died.exists()
         assert result.exit_code == 0, result.stderr
