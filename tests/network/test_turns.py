@@ -132,3 +132,9 @@ def test_a_long_way_round_between_stops_is_noted():
     ring = road((0, 0), (800, 0), (800, 80), (0, 80), (0, 0), oneway="yes")
     study = sf.plan(make_site([STEM, ring], [(50, 10)]), stops=2, keep=[(50, 0), (50, 80)])
     assert "1,580 m from stop 1 to stop 2" in study.notes.query("code == 'long_way_round'").message.item()
+
+
+@pytest.mark.parametrize(("side", "noted"), [(25, True), (40, False)])
+def test_circling_a_small_court_is_noted(side, noted):
+    court = [(0, 0), (side, 0), (side, side), (0, side), (0, 0)]
+    assert ("tight_loop" in codes(sf.plan(make_site([STEM, court], [(10, -50)]), stops=1))) == noted

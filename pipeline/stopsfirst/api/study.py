@@ -158,19 +158,23 @@ class Study(Layered):
 
         write_page(self._data, check_page_path(path, self._inputs, overwrite=overwrite))
 
-    def to_gtfs(self, path: PathLike, *, overwrite: bool = False, **options: Any) -> None:
+    def to_gtfs(self, path: PathLike, *, overwrite: bool = False, **options: Any) -> str:
         """Write the chosen plan as a GTFS feed. It replaces files as `to_file` does.
 
         Args:
             path: a `.zip` file.
             overwrite: whether to replace a file that stopsfirst did not write.
             **options: those of the `gtfs` command, such as `headway=15` and `timezone="Europe/London"`.
+
+        Returns:
+            The service in one sentence, and a line for each thing that was assumed.
         """
         from stopsfirst.settings.timetable import Timetable
         from stopsfirst.write.gtfs import check_feed_path, write_feed
 
         feed = check_feed_path(path, self._inputs, overwrite=overwrite)
-        write_feed(self._data, feed, Timetable.from_keywords(options))
+        service = write_feed(self._data, feed, Timetable.from_keywords(options))
+        return "\n".join([service.summary, *(note.message for note in service.notes)])
 
     def _repr_html_(self) -> str:
         return study_html(self._data)

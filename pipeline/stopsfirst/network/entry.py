@@ -31,8 +31,8 @@ def place_entry(links: Links, site: SiteData) -> tuple[Links, int, list[Note]]:
             "No road is open to a bus that could leave and come back. "
             "Check the roads layer, its one-way field and any --ban."
         )
-    length = np.bincount(circuit[circuit >= 0], links.length[circuit >= 0])
-    point = site.entry or _guess(links, circuit == _most_fronted(links, circuit, length, site), site)
+    length = np.bincount(circuit[circuit >= 0], links.length[circuit >= 0]).astype(float)
+    point = site.entry or _guess(links, _most_fronted(links, circuit, length, site), site)
     gap_m = np.where(circuit >= 0, shapely.distance(links.lines, point), np.inf)
     near = np.flatnonzero(gap_m <= NEAR_ROAD_M)
     if not len(near):
@@ -60,13 +60,13 @@ def _circuits(links: Links) -> Ints:
     return np.where(links.drivable[::2] & (start == end), start, -1)
 
 
-def _most_fronted(links: Links, circuit: Ints, length: Floats, site: SiteData) -> int:
-    """Return the circuit that is nearest to the most dwellings, stray pieces apart."""
+def _most_fronted(links: Links, circuit: Ints, length: Floats, site: SiteData) -> Bools:
+    """[link]: whether it is of the circuit that is nearest to the most dwellings, stray pieces apart."""
     points = site.homes.geometry.to_numpy()
     nearest = circuit[links.nearest(points, circuit >= 0)[0]]
     real = np.flatnonzero(length >= _ISLAND_SHARE * length[nearest].max())
     nearest = circuit[links.nearest(points, np.isin(circuit, real))[0]]
-    return int(np.bincount(nearest, site.homes.dwellings).argmax())
+    return np.asarray(circuit == np.bincount(nearest, site.homes.dwellings).argmax())
 
 
 def _note(site: SiteData, moved_m: float, street: str, point: Point) -> list[Note]:

@@ -26,7 +26,8 @@ def close_slivers(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
     joining = {frozenset(ends): row for row, ends in enumerate(segments.ends.tolist())}
     level, street = segments.rows.level.to_numpy(), segments.rows.street.to_numpy(bool)
 
-    xy, moved, held, cuts, places = segments.xy.copy(), set[int](), set[int](), [], []
+    xy, moved, held, places = segments.xy.copy(), set[int](), set[int](), []
+    cuts: list[tuple[int, int]] = []
     for face in faces:
         sides = _sides(segments.xy, np.array([vertex_at[point] for point in face.exterior.coords]))
         rows = [[joining[frozenset(ends)] for ends in pairwise(side.tolist())] for side in sides]

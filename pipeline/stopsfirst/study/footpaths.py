@@ -71,7 +71,8 @@ def suggest_paths(
     houses = shapely.buffer(site.homes.geometry.to_numpy(), _HOUSE_M, quad_segs=2)
     in_the_way = [*site.obstacles.geometry, *houses, *walks.links.lines]
 
-    rows, lines, last_gain = [], [], np.inf
+    rows: list[tuple[float, float, float, int, str]] = []
+    lines, last_gain = list[shapely.LineString](), np.inf
     while len(rows) < settings.suggest_paths:
         options = _options(easiest, pairs, effort_m, shapely.STRtree([*in_the_way, *lines]))
         gains = _gains(model, easiest, pairs[options], effort_m[options])

@@ -101,6 +101,7 @@ def _site_layers(site: SiteData, model: Model) -> dict[str, gpd.GeoDataFrame]:
             model.nodes.tolist(),
             nodes=pd.Series([" ".join(map(str, candidate.nodes)) for candidate in model.candidates], dtype=str),
             name=pd.Series([candidate.name for candidate in model.candidates], dtype=str),
+            kept=np.isin(model.nodes, network.kept),
         ),
         "roads": roads[["road_id", "from_node", "to_node", "name", "bus", "walk", "length_m", "street", "geometry"]],
         "entry": at_nodes([network.entry]),

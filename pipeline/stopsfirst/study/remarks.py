@@ -8,18 +8,22 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from stopsfirst.network.graphs import Ints
+from stopsfirst.network.links import Links
 from stopsfirst.notes import Note
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
 
-PLAN_CODES = ("home_reaches_no_stop", "spacing", "sharp_turn", "u_turn", "long_way_round", "side_assumed")
+PLAN_CODES = ("home_reaches_no_stop", "spacing", "sharp_turn", "u_turn", "tight_loop", "long_way_round", "side_assumed")
 _USUAL_SPACING_M = (400, 700)
 _SHARP_DEGREES = 120.0
+_TIGHT_LOOP_M = 120.0
+"""A street that closes on itself in less is a parking court or a turning head for cars."""
 _LONG_LEG_M = 1200.0
 
 
 def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Note]:
-    """Note homes that are cut off, unusual spacing, and turns that would trouble a bus."""
+    """Note homes that are cut off, unusual spacing, and what would trouble a bus."""
     plan, links = study.plan(plan_id), study.links
     for xy in study.walks.xy[(homes.stop_seq.isna() & homes.road_id.notna()).to_numpy()]:
         message = "No street or footpath leads from this home to a stop."
@@ -30,26 +34,49 @@ def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Not
         message = f"The stops are {plan.spacing_m:.0f} m apart, outside the paper's {low} to {high} m."
         yield Note("info", "spacing", message)
 
-    arcs, u_turns = np.array(arcs_from_text(plan.roads)), plan.u_turn_steps.split()
-    for step, degrees in enumerate(links.turn_degrees(arcs[:-1], arcs[1:]), 1):
-        place = shapely.Point(links.xy[links.tail[arcs[step]]])
-        street = links.frame["name"][arcs[step] >> 1] or "an unnamed road"
-        if str(step) in u_turns:
-            yield Note("warning", "u_turn", f"The bus makes a U-turn on {street}. Check that it has room.", place)
-        elif degrees > _SHARP_DEGREES and arcs[step] != arcs[step - 1] ^ 1:
-            message = f"The bus turns {degrees:.0f}° into {street}. Check the kerb's radius."
-            yield Note("warning", "sharp_turn", message, place)
-
-    driven_m, stops = np.append(0, links.length[arcs >> 1].cumsum()), study.stops_of(plan_id)
-    apart_m = np.hypot(*np.diff(links.xy[stops.node], axis=0).T)
-    for seq, leg_m in enumerate(np.diff(driven_m[stops.step]), 1):
-        if leg_m > max(_LONG_LEG_M, 4 * apart_m[seq - 1]):
-            message = (
-                f"The bus drives {leg_m:,.0f} m from stop {seq} to stop {seq + 1}, which is {apart_m[seq - 1]:.0f} m "
-                "away. If that is only to turn, a turnaround or --u-turns allow would shorten the route."
-            )
-            yield Note("info", "long_way_round", message, shapely.Point(links.xy[stops.node[seq - 1]]))
-
+    arcs = np.array(arcs_from_text(plan.roads))
+    yield from _hard_turns(links, arcs, [int(step) for step in plan.u_turn_steps.split()])
+    yield from _tight_loops(links, arcs)
+    yield from _long_legs(links, arcs, study.stops_of(plan_id))
     if not study.run["drive_on"]:
         message = "No roundabout shows the side of the road, so platforms are on the right. --drive-on left moves them."
         yield Note("info", "side_assumed", message)
+
+
+def _hard_turns(links: Links, arcs: Ints, u_turn_steps: list[int]) -> Iterator[Note]:
+    for step, degrees in enumerate(links.turn_degrees(arcs[:-1], arcs[1:]), 1):
+        if step in u_turn_steps:
+            yield _warning(links, arcs[step], "u_turn", "The bus makes a U-turn on {}. Check that it has room.")
+        elif degrees > _SHARP_DEGREES and arcs[step] != arcs[step - 1] ^ 1:
+            message = f"The bus turns {degrees:.0f}° into {{}}. Check the kerb's radius."
+            yield _warning(links, arcs[step], "sharp_turn", message)
+
+
+def _tight_loops(links: Links, arcs: Ints) -> Iterator[Note]:
+    """Find the small rings of two-way street that the bus circles. A one-way ring is built to be circled."""
+    left_at: dict[int, int] = {}
+    for step, arc in enumerate(arcs):
+        left_at[links.tail[arc]] = step
+        ring = arcs[left_at.get(links.head[arc], step + 1) : step + 1]
+        ring_m, simple = links.length[ring >> 1].sum(), len(np.unique(ring >> 1)) == len(ring)
+        if simple and ring_m < _TIGHT_LOOP_M and links.drivable[ring ^ 1].any():
+            message = f"The bus circles a loop of only {ring_m:.0f} m on {{}}. If it cannot, close it with --ban."
+            yield _warning(links, ring[0], "tight_loop", message)
+
+
+def _long_legs(links: Links, arcs: Ints, stops: pd.DataFrame) -> Iterator[Note]:
+    driven_m, xy = np.append(0, links.length[arcs >> 1].cumsum()), links.xy[stops.node]
+    for seq, leg_m in enumerate(np.diff(driven_m[stops.step]), 1):
+        apart_m = np.hypot(*(xy[seq] - xy[seq - 1]))
+        if leg_m > max(_LONG_LEG_M, 4 * apart_m):
+            message = (
+                f"The bus drives {leg_m:,.0f} m from stop {seq} to stop {seq + 1}, which is {apart_m:.0f} m away. "
+                "If that is only to turn, a turnaround or --u-turns allow would shorten the route."
+            )
+            yield Note("info", "long_way_round", message, shapely.Point(xy[seq - 1]))
+
+
+def _warning(links: Links, arc: int, code: str, message: str) -> Note:
+    """Warn at the start of an arc, with its street's name in the message's braces."""
+    street = links.frame["name"][arc >> 1] or "an unnamed road"
+    return Note("warning", code, message.format(street), shapely.Point(links.xy[links.tail[arc]]))

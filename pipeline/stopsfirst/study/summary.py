@@ -23,9 +23,9 @@ def headline(study: StudyData, plan_id: int | None = None) -> str:
         return f"{start}: the best-access route; {near}"
     ride = _compared(plan.length_m, best.length_m, "{:.0%} shorter than", "{:.0%} longer than", "as long as")
     saved = best.u_turns - plan.u_turns
-    turns = f" with {counted(saved, 'U-turn')} fewer," if saved > 0 and study.number("u_turn_cost") else ""
+    turns = f"; {counted(saved, 'U-turn')} fewer" if saved > 0 and study.number("u_turn_cost") else ""
     walk = _compared(plan.utility, best.utility, "{:.1%} less", "{:.1%} more", "about the same")
-    return f"{start}: {ride} the best-access route,{turns} for {walk} access; {near}"
+    return f"{start}: {ride} the best-access route, for {walk} access; {near}{turns}"
 
 
 def sentences(study: StudyData) -> list[str]:
@@ -122,7 +122,7 @@ def _proof(study: StudyData) -> str:
         return "Not proven: a better plan may exist."
     others = "" if plans.proven[plans.kind == "front"].all() else " Some other counts are not proven."
     rival = f"no other plan of {counted(plan.n_stops, 'stop')}"
-    return f"Proven: {rival} has better access without a costlier route, or the reverse.{others}"
+    return f"Proven: {rival} has better access without a costlier route.{others}"
 
 
 def _checked(study: StudyData) -> list[str]:
@@ -141,22 +141,31 @@ def _checked(study: StudyData) -> list[str]:
     return lines
 
 
-def _along(study: StudyData) -> str:
+def drawn_and_rival(study: StudyData) -> list[int]:
+    """Return the `along` plan nearest in count to the chosen one, and the best front plan that is no longer.
+
+    Either is left out if there is none.
+    """
     plans = study.layers["plans"]
     along = plans[plans.kind == "along"]
     if along.empty:
-        return ""
+        return []
     drawn = along.loc[(along.n_stops - study.plan().n_stops).abs().idxmin()]
+    front = plans[(plans.kind == "front") & (plans.n_stops == drawn.n_stops)]
+    return [drawn.plan_id, *front[front.length_m <= drawn.length_m + 0.001].nlargest(1, "utility").plan_id]
+
+
+def _along(study: StudyData) -> str:
+    pair = [study.plan(plan_id) for plan_id in drawn_and_rival(study)]
+    if not pair:
+        return ""
+    drawn, rival = pair[0], pair[-1]
     start = (
         f"Along the drawn route (plan {drawn.plan_id}): {counted(drawn.n_stops, 'stop')}, "
         f"{drawn.length_m / 1000:.1f} km, {_near(study, drawn.coverage)}."
     )
-    rivals = plans[
-        (plans.kind == "front") & (plans.n_stops == drawn.n_stops) & (plans.length_m <= drawn.length_m + 0.001)
-    ]
-    if rivals.empty:
+    if rival is drawn:
         return f"{start} No stops-first plan in this study has as many stops and is as short."
-    rival = rivals.loc[rivals.utility.idxmax()]
     gain = _compared(rival.utility, drawn.utility, "{:.1%} less", "{:.1%} more", "about the same")
     return f"{start} Stops first, plan {rival.plan_id} gives {gain} access in {rival.length_m / 1000:.1f} km."
 
@@ -168,7 +177,7 @@ def _paths(study: StudyData) -> str:
     return (
         f"{counted(len(paths), 'new footpath')}, {paths.length_m.sum():.0f} m in all, would add "
         f"{paths.utility_gain.sum() / study.plan().utility:.1%} to access and bring "
-        f"{counted(paths.dwellings_gained.sum(), 'dwelling')} inside the standard: see new_paths."
+        f"{counted(paths.dwellings_gained.sum(), 'dwelling')} inside the standard."
     )
 
 

@@ -91,7 +91,7 @@ def road_use(tags: Tags, *, proposed: bool) -> RoadUse | Note | None:
     highway, stage = highway_of(tags)
     if not highway or highway in _NOT_ROADS:
         return None
-    name = tags.get("name") or tags.get("ref", "")
+    name = tags.get("name") or tags.get("ref", "").replace(";", ", ")
     label = name or f"A way tagged highway={tags.get('highway', highway)}"
     if stage == "proposed" and not proposed:
         return Note("info", "proposed_left_out", f"{label} is only proposed. Count it with --proposed.")

@@ -42,6 +42,7 @@ _ALIASES = {
     "minutes": "Loop time (min)",
     "n_lots": "Number of lots crossed",
     "n_stops": "Stops",
+    "kept": "Has to be a stop",
     "nodes": "Nodes that serve it",
     "patronage": "Patronage index",
     "plan_id": "Plan",

@@ -11,7 +11,7 @@ from stopsfirst.notes import counted
 from stopsfirst.study.measures import meets
 from stopsfirst.study.recommend import choose, eligible, merit
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import complies
+from stopsfirst.study.summary import complies, drawn_and_rival
 from stopsfirst.write.report.tables import Table
 from stopsfirst.write.report.wording import coverage, km, number, proof
 
@@ -90,15 +90,8 @@ def pairs(study: StudyData) -> list[Pair]:
     best = front[front.best_access & (front.n_stops == plan.n_stops) & (front.plan_id != plan.plan_id)]
     if len(best):
         found.append(Pair("Beside the best access with as many stops", [plan.plan_id, best.plan_id.iloc[0]]))
-    along = plans[plans.kind == "along"]
-    if len(along):
-        drawn = along.loc[(along.n_stops - plan.n_stops).abs().idxmin()]
-        rivals = front[(front.n_stops == drawn.n_stops) & (front.length_m <= drawn.length_m + 0.001)]
-        if len(rivals):
-            rival = rivals.plan_id[rivals.utility.idxmax()]
-            found.append(Pair("The drawn route, beside stops first in no greater length", [drawn.plan_id, rival]))
-        else:
-            found.append(Pair("The drawn route", [drawn.plan_id]))
+    if drawn := drawn_and_rival(study):
+        found.append(Pair("The drawn route" + ", beside stops first in no greater length" * (len(drawn) > 1), drawn))
     return found
 
 

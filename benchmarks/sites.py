@@ -1,0 +1,91 @@
+"""The five real sites from file to result, and what the command spends outside the search."""
+
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+import stopsfirst as sf
+from benchmarks.measure import data_folder, in_new_process, print_table, ready, seconds, timed
+from benchmarks.real_sites import SITES
+
+REPEATS = 5
+TIMED_COMMAND = """
+import sys, time
+from stopsfirst.cli import main
+from stopsfirst.study import searches
+
+def timed(*arguments, search=searches.search_fronts, **keywords):
+    began = time.perf_counter()
+    fronts = search(*arguments, **keywords)
+    print(time.perf_counter() - began)
+    return fronts
+
+searches.search_fronts = timed
+main()
+"""
+PEERS = {
+    "import geopandas, and read the buildings with it": (
+        "import sys, geopandas; geopandas.read_file(sys.argv[1], layer='multipolygons')"
+    ),
+    "import geopandas, and visit every object with osmium": (
+        "import sys, geopandas, osmium; sum(1 for _ in osmium.FileProcessor(sys.argv[1]).with_locations())"
+    ),
+}
+
+
+def run() -> None:
+    data = data_folder("the real sites")
+    if data is None:
+        return
+    ready()
+    print_table(
+        "Real sites, from file to result, in a new process (target: every count proven within 60 s)",
+        ["site", "homes", "candidates", "stops", "plans", "counts proven", "time", "memory"],
+        (_site(data, name, stops) for stops in ("auto", 9) for name in SITES),
+    )
+    print_table(
+        "The whole plan command on Duffryn, outside the search for fronts (target: 3 times a peer)",
+        ["work", "time", "the command, as a multiple"],
+        _outside_the_search(data),
+    )
+
+
+def _site(data: Path, name: str, stops: object) -> tuple[object, ...]:
+    (row, time_s), peak_mb = in_new_process(_plan, data, name, stops)
+    return name, *row, seconds(time_s), f"{peak_mb:.0f} MB"
+
+
+def _plan(data: Path, name: str, stops: object) -> tuple[tuple[object, ...], float]:
+    def work() -> sf.Study:
+        study = sf.plan(sf.read_site(data / SITES[name][0], **SITES[name][1]), stops=stops)
+        with tempfile.TemporaryDirectory() as folder:
+            study.to_file(Path(folder) / "result.gpkg")
+        return study
+
+    study, time_s = timed(work)
+    front = study.plans.query("kind == 'front'")
+    proven = front.groupby("n_stops").proven.all()
+    counts = " to ".join(map(str, sorted({proven.index.min(), proven.index.max()})))
+    return (len(study.homes), len(study.candidates), counts, len(front), f"{proven.sum()} of {len(proven)}"), time_s
+
+
+def _outside_the_search(data: Path) -> Iterator[tuple[object, ...]]:
+    file, options = SITES["Duffryn"]
+    with tempfile.TemporaryDirectory() as folder:
+        words = ["plan", data / file, *(f"--{name}={value}" for name, value in options.items())]
+        command = partial(_python, TIMED_COMMAND, *words, "--time-limit=5", "-o", Path(folder) / "result.gpkg")
+        runs = [timed(command) for _ in range(REPEATS)]
+    outside_s = median(time_s - float(printed.split()[0]) for printed, time_s in runs)
+    yield "stopsfirst plan", seconds(outside_s), 1
+    for name, script in PEERS.items():
+        time_s = timed(partial(_python, script, data / file), REPEATS)[1]
+        yield name, seconds(time_s), f"{outside_s / time_s:.1f}"
+
+
+def _python(script: str, *words: object) -> str:
+    command = [sys.executable, "-c", script, *map(str, words)]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace", check=True).stdout
