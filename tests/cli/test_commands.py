@@ -56,6 +56,7 @@ def test_json_is_one_object_and_quiet_shows_no_progress(run, example_file):
         (["--decay", "-1"], "above 0"),
         (["--within", "nan"], "a number"),
         (["--standard", "101"], "at most 100"),
+        (["--standard", "0.95"], "give 95"),
         (["--threads", "1.5"], "whole number"),
         (["--choose", "best"], "best-access"),
         (["--stops", "2", "--choose", "999"], "no plan 999"),

@@ -90,9 +90,7 @@ def test_every_lot_fronts_a_street_across_a_road_reserve(estate):
 def test_all_land_inside_the_outer_road_is_lot_park_or_road_reserve(estate):
     streets = estate["roads"].query("highway != 'footway'")
     inside = streets.polygonize().union_all()
-    used = shapely.union_all(
-        [*estate["parcels"].buffer(0.05), *estate["parks"].geometry, *streets.buffer(19)]
-    )
+    used = shapely.union_all([*estate["parcels"].buffer(0.05), *estate["parks"].geometry, *streets.buffer(19)])
     assert inside.difference(used).area < 20
 
 

@@ -17,6 +17,7 @@ from pyproj import CRS
 from stopsfirst.batch.outcome import Outcome
 from stopsfirst.write.files import check_output, replacing
 from stopsfirst.write.geopackage import write_layer
+from stopsfirst.write.qgis import dress_batch_summary
 
 FIELDS = {
     "rank": "Int64",
@@ -83,6 +84,7 @@ def write_summary(summary: gpd.GeoDataFrame, layer_path: Path, sheet_path: Path)
     with replacing(layer_path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "'crs' was not provided")
         write_layer(summary, draft, "summary", "MultiPolygon")
+        dress_batch_summary(draft, "summary")
     sheet = pd.DataFrame(summary[list(FIELDS)]).assign(**{name: summary[name].map(as_cell) for name in _TEXT})
     with replacing(sheet_path) as draft:
         # Without the byte order mark, Excel reads the computer's own code page.

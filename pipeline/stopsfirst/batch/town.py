@@ -13,7 +13,6 @@ from shapely import Geometry
 
 from stopsfirst.batch.areas import Area
 from stopsfirst.batch.job import Job
-from stopsfirst.batch.terrain import clipped_raster, opened_raster
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground
 from stopsfirst.notes import Note, Progress, counted
@@ -23,6 +22,7 @@ from stopsfirst.read.given import read_entries, read_given
 from stopsfirst.read.load import load_source
 from stopsfirst.read.shapes import LINE, POINT, inner_points, kinds_of, shapes_of, single_parts
 from stopsfirst.read.site import SiteData, Source
+from stopsfirst.read.terrain import clipped_raster, opened_raster
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import Settings

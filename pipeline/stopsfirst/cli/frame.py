@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import sys
 from collections.abc import Callable, Mapping
@@ -55,6 +56,8 @@ class Program(click.Group):
             # A street's name may hold letters that a Windows code page lacks.
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
+        # Loading the libraries makes a million objects that live to the end, and need no looking over.
+        gc.set_threshold(200_000)
         try:
             return super().invoke(ctx)
         except StopsfirstError as error:

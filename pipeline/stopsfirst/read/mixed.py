@@ -43,7 +43,9 @@ def _split(layer: Layer) -> list[Layer]:
         return [layer]
     kinds = kinds_of(shapes_of(frame))
     # A row with no shape goes with the lots, where it is reported like any other.
-    names = np.array([kind + "s" for kind in KIND_NAMES], dtype=object)[np.where(kinds < 0, max(layer.kinds - {LINE}), kinds)]
+    names = np.array([kind + "s" for kind in KIND_NAMES], dtype=object)[
+        np.where(kinds < 0, max(layer.kinds - {LINE}), kinds)
+    ]
     for field in fields_named(frame, "name type kind role category feature"):
         values = texts(frame[field])
         for role in (ENTRIES, TURNAROUNDS):

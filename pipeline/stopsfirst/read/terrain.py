@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import warnings
-from pathlib import Path
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -15,60 +15,91 @@ from scipy.ndimage import map_coordinates
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.ground import Ground, on_earth
+from stopsfirst.read.files import local_path
+from stopsfirst.read.site import SiteData
+
+_Floats = NDArray[np.float64]
+_Window = tuple[tuple[int, int], ...]
 
 _FORMATS = ["GTiff", "AAIGrid", "HFA", "SRTMHGT", "XYZ", "EHdr", "USGSDEM", "GPKG", "AIG", "GSAG", "SAGA"]
 """Those that hold their own heights. Others can name a server to fetch from."""
 _HEIGHTS_ON_LAND_M = (-450, 9000)
+_MARGIN_CELLS = 3
+"""A height is interpolated from the cells round it."""
+_NO_HEIGHTS = "--dem has no heights at this site. Check its extent and coordinate system."
 
 
-def heights_at(path: Any, ground: Ground, xy: NDArray[np.float64]) -> NDArray[np.float64]:
-    """Interpolate heights in metres at points of the ground; NaN where the raster has none."""
-    rasterio = import_extra("rasterio", "terrain", "--dem")
-    if not isinstance(path, str | os.PathLike) or not Path(path).exists():
-        raise InputError(f"--dem: there is no file {path}. Give the path of a raster of heights, such as a GeoTIFF.")
-    name = Path(path).name
+@contextmanager
+def opened_raster(given: Any) -> Iterator[Any]:
+    """Open `--dem`, or say why it cannot be."""
+    rasterio, path = import_extra("rasterio", "terrain", "--dem"), local_path(given)
     try:
         with (
             warnings.catch_warnings(action="ignore"),
             rasterio.Env(),
-            rasterio.io.DatasetReader(Path(path).resolve(), driver=_FORMATS) as raster,
+            rasterio.io.DatasetReader(path, driver=_FORMATS) as raster,
         ):
-            heights = _sample(raster, name, ground, xy)
+            yield raster
     except rasterio.errors.RasterioError as error:
-        raise InputError(f"--dem: {name} cannot be read as a raster. Save it as a GeoTIFF.") from error
+        raise InputError(f"--dem: {path.name} cannot be read as a raster. Save it as a GeoTIFF.") from error
+
+
+def heights_at(given: Any, ground: Ground, xy: _Floats) -> _Floats:
+    """Interpolate heights in metres at points of the ground; NaN where the raster has none."""
+    with opened_raster(given) as raster:
+        cells, window = _cells_at(raster, ground, xy)
+        grid, inside = _metres(raster, window), ((cells >= 0) & (cells <= np.c_[list(raster.shape)])).all(axis=0)
+    centred = cells - np.array(window)[:, :1] - 0.5
+    heights = np.where(inside, map_coordinates(grid, centred, np.float64, order=1, mode="nearest"), np.nan)
     if np.isnan(heights).all():
-        raise InputError(f"--dem: {name} has no heights at this site. Check its extent and coordinate system.")
+        raise InputError(_NO_HEIGHTS)
     return heights
 
 
-def _sample(raster: Any, name: str, ground: Ground, xy: NDArray[np.float64]) -> NDArray[np.float64]:
-    crs = CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+def clipped_raster(given: Any, site: SiteData) -> bytes:
+    """Return a GeoTIFF of the cells under a site. They are not resampled, so its heights are the whole raster's."""
+    rasterio = import_extra("rasterio", "terrain", "--dem")
+    xy = np.vstack([frame.get_coordinates() for frame in (site.homes, site.roads)])
+    with opened_raster(given) as raster, rasterio.MemoryFile() as file:
+        window = _cells_at(raster, site.ground, xy)[1]
+        grid, crs = _metres(raster, window), _crs(raster)
+        layout = {"height": grid.shape[0], "width": grid.shape[1], "count": 1, "dtype": grid.dtype}
+        placing = {"crs": crs and crs.to_2d().to_wkt(), "transform": raster.window_transform(window)}
+        with file.open(driver="GTiff", compress="deflate", **layout, **placing) as clip:
+            clip.write(grid, 1)
+        return bytes(file.read())
+
+
+def _crs(raster: Any) -> CRS | None:
+    return CRS.from_wkt(raster.crs.to_wkt()) if raster.crs else None
+
+
+def _cells_at(raster: Any, ground: Ground, xy: _Floats) -> tuple[_Floats, _Window]:
+    """Return the row and column of each point, and the ranges of rows and columns round them all."""
+    crs = _crs(raster)
     if on_earth(crs) != ground.on_earth:
-        lacking = name if ground.on_earth else "the site"
+        lacking = "the raster" if ground.on_earth else "the site"
         raise InputError(f"--dem: {lacking} has no coordinate system, so the heights cannot be placed. Give it one.")
-    placed = shapely.get_coordinates(ground.from_metres(shapely.points(xy), crs))
-    to_cells = ~raster.transform
-    column = to_cells.a * placed[:, 0] + to_cells.b * placed[:, 1] + to_cells.c
-    row = to_cells.d * placed[:, 0] + to_cells.e * placed[:, 1] + to_cells.f
-    inside = (column >= 0) & (column <= raster.width) & (row >= 0) & (row <= raster.height)
-    heights = np.full(len(xy), np.nan)
-    if not inside.any():
-        return heights
-    (top, _), (left, _) = window = [
-        (max(int(cells[inside].min()) - 1, 0), min(int(cells[inside].max()) + 2, size))
-        for cells, size in ((row, raster.height), (column, raster.width))
-    ]
-    grid = raster.read(1, window=tuple(window), masked=True).astype(np.float32).filled(np.nan)
-    grid = (grid * raster.scales[0] + raster.offsets[0]) * _unit_m(raster, crs)
-    grid[(grid < _HEIGHTS_ON_LAND_M[0]) | (grid > _HEIGHTS_ON_LAND_M[1])] = np.nan
-    centred = [row[inside] - top - 0.5, column[inside] - left - 0.5]
-    heights[inside] = map_coordinates(grid, centred, np.float64, order=1, mode="nearest")
-    return heights
+    x, y = shapely.get_coordinates(ground.from_metres(shapely.multipoints(xy), crs)).T
+    if not np.isfinite([x, y]).all():
+        raise InputError(_NO_HEIGHTS)
+    cells = np.reshape(~raster.transform, (3, 3))[[1, 0]] @ [x, y, np.ones_like(x)]
+    window = tuple(
+        (int(np.clip(along.min() - _MARGIN_CELLS, 0, size)), int(np.clip(along.max() + _MARGIN_CELLS, 0, size)))
+        for along, size in zip(cells, raster.shape, strict=True)
+    )
+    if any(start == end for start, end in window):
+        raise InputError(_NO_HEIGHTS)
+    return cells, window
 
 
-def _unit_m(raster: Any, crs: CRS | None) -> float:
-    """Heights are in metres, unless the raster or its coordinate system says otherwise."""
+def _metres(raster: Any, window: _Window) -> NDArray[np.float32]:
+    """Read heights, which are in metres unless the raster or its coordinate system says otherwise."""
+    crs, unit = _crs(raster), (raster.units[0] or "").lower()
+    unit_m = 0.3048 if any(word in unit for word in ("ft", "foot", "feet")) else 1.0
     if crs is not None and len(crs.axis_info) > 2:
-        return float(crs.axis_info[2].unit_conversion_factor)
-    unit = (raster.units[0] or "").lower()
-    return 0.3048 if any(word in unit for word in ("ft", "foot", "feet")) else 1.0
+        unit_m = crs.axis_info[2].unit_conversion_factor
+    grid: NDArray[np.float32] = raster.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
+    grid = (grid * raster.scales[0] + raster.offsets[0]) * unit_m
+    grid[(grid < _HEIGHTS_ON_LAND_M[0]) | (grid > _HEIGHTS_ON_LAND_M[1])] = np.nan
+    return grid

@@ -109,6 +109,10 @@ class Settings(Options):
         super().__post_init__()
         object.__setattr__(self, "stops", _counts(self.stops))
         object.__setattr__(self, "choose", checked_choice(self.choose))
+        if 0 < self.standard < 1:
+            raise InputError(
+                f"--standard is a percentage. For a share of {self.standard:g}, give {self.standard * 100:g}."
+            )
         if self.suggest_paths and self.walk == "detour":
             raise InputError("No path changes a walk under --walk detour. Give --suggest-paths with --walk network.")
 

@@ -81,6 +81,6 @@ def _not_written(path: Path, error: Exception) -> OutputError:
     elif getattr(error, "errno", None) == errno.ENOSPC or "full" in str(error):
         cause = "the disk is full. Free some space, or choose another folder"
     else:
-        reason = getattr(error, "strerror", None) or str(error)[:200]
+        reason = getattr(error, "strerror", None) or str(error).partition(":")[0]
         cause = f"{reason}. Check the disk's free space, or choose another folder"
     return OutputError(f"{path} cannot be written: {cause}. Any earlier file is as it was.")

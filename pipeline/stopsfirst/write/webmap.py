@@ -135,9 +135,10 @@ def _add(drawn: folium.Map, name: str, layer: Any, tips: Any, **style: Any) -> N
 def _add_key(drawn: folium.Map, key: list[tuple[str, str]], credit: str) -> None:
     import folium
 
+    element: Any = folium.MacroElement
     rows = [f'<span style="color:{colour};text-shadow:0 0 1px #555">&#9632;</span> {label}' for label, colour in key]
     rows += [f"<small>{_as_text(credit)}</small>"] if credit else []
-    control: Any = folium.MacroElement()
+    control = element()
     control._template, control.rows = Template(_KEY_CONTROL), "<br>".join(rows)
     control.add_to(drawn)
 

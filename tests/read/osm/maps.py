@@ -69,8 +69,7 @@ class Map:
             lines.append(f'<{e["type"]} id="{sign * e["id"]}"{extra}>')
             lines += [f'<nd ref="{sign * ref}"/>' for ref in e.get("nodes", ())]
             lines += [
-                f'<member type="{m["type"]}" ref="{sign * m["ref"]}" role="{m["role"]}"/>'
-                for m in e.get("members", ())
+                f'<member type="{m["type"]}" ref="{sign * m["ref"]}" role="{m["role"]}"/>' for m in e.get("members", ())
             ]
             lines += [f"<tag k={quoteattr(k)} v={quoteattr(v)}/>" for k, v in e["tags"].items()]
             lines.append(f"</{e['type']}>")

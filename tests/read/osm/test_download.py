@@ -5,8 +5,11 @@ import time
 
 import pytest
 import shapely
+from click.testing import CliRunner
 from osmnx import settings
 
+import stopsfirst as sf
+from stopsfirst.cli import main
 from stopsfirst.errors import InputError
 from stopsfirst.read.osm import download_osm
 from tests.read.osm.maps import codes, contents, degrees, metres, village
@@ -126,9 +129,7 @@ def test_unreachable_server_is_named(server, monkeypatch):
         deaf.bind(("127.0.0.1", 0))
         monkeypatch.setattr(settings, "requests_timeout", 5)
         monkeypatch.setenv("STOPSFIRST_OVERPASS_URL", f"http://127.0.0.1:{deaf.getsockname()[1]}")
-        with pytest.raises(
-            InputError, match=r"Overpass server at 127\.0\.0\.1 (cannot be reached|did not answer)"
-        ):
+        with pytest.raises(InputError, match=r"Overpass server at 127\.0\.0\.1 (cannot be reached|did not answer)"):
             download()
 
 
@@ -179,3 +180,17 @@ def test_impossible_request_is_refused_before_it_is_sent(server, options, messag
     with pytest.raises(InputError, match=message):
         download(**options)
     assert not server.asked
+
+
+WIDER = shapely.box(*degrees(-50, -50), *degrees(350, 300))
+
+
+@pytest.mark.parametrize("where", [["--place", "Village"], ["--area", ",".join(map(str, WIDER.bounds))]])
+def test_the_command_downloads_when_it_is_given_no_file(server, where):
+    server.nominatim = [[match("Village, Shire", WIDER)]]
+    entry = "{},{}".format(*degrees(0, 0))
+    done = CliRunner().invoke(main, ["plan", *where, "--entry", entry, "-o", "result.gpkg"], catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    study = sf.read_study("result.gpkg")
+    assert study.homes.dwellings.sum() == 26
+    assert study.homes.crs.utm_zone == "32N"

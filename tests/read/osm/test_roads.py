@@ -69,9 +69,9 @@ def test_gate_on_a_junction_leaves_the_through_road_open(tmp_path, side):
     m.node(50, 0, "barrier=gate access=no")
     roads = m.read(tmp_path).roads
     assert list(roads[roads.way_id == through].bus) == ["both"]
-    assert [
-        (bus, round(metres(line).length)) for bus, line in roads[~roads.walk][["bus", "geometry"]].values
-    ] == [("none", 2)]
+    assert [(bus, round(metres(line).length)) for bus, line in roads[~roads.walk][["bus", "geometry"]].values] == [
+        ("none", 2)
+    ]
 
 
 def test_bollard_where_a_street_becomes_a_path_changes_nothing(tmp_path):

@@ -83,9 +83,7 @@ def _outline(place: str, name: str, shape: Geometry) -> tuple[Geometry, Note]:
 def _bounds_to_fetch(site: Geometry, entry: Point | None, margin_m: float, label: str) -> Bounds:
     whole = site if entry is None else shapely.GeometryCollection([site, entry])
     if not shapely.box(*WORLD).covers(whole.envelope):
-        raise InputError(
-            "A download needs --area and --entry in longitude and latitude. Give them in degrees."
-        )
+        raise InputError("A download needs --area and --entry in longitude and latitude. Give them in degrees.")
     if (size := _size_km2(site.bounds)) > _LARGEST_KM2:
         raise InputError(
             f"The box round {label} covers {size:,.0f} km², and a download takes up to {_LARGEST_KM2:.0f}. "

@@ -24,8 +24,7 @@ _OTHER_LAND = {
         "institutional landfill military port quarry railway recreation_ground religious retail"
     ),
     "amenity": words(
-        "bus_station college fire_station fuel hospital kindergarten place_of_worship police prison "
-        "school university"
+        "bus_station college fire_station fuel hospital kindergarten place_of_worship police prison school university"
     ),
     "leisure": words("golf_course marina park sports_centre stadium water_park"),
 }

@@ -51,9 +51,7 @@ class _Verdict(NamedTuple):
     basis: str
 
 
-def homes_of(
-    areas: Sequence[Area], nodes: Sequence[Node], *, proposed: bool
-) -> tuple[gpd.GeoDataFrame, list[Note]]:
+def homes_of(areas: Sequence[Area], nodes: Sequence[Node], *, proposed: bool) -> tuple[gpd.GeoDataFrame, list[Note]]:
     """Return the homes, and notes on what was assumed."""
     buildings = [area for area in areas if building_of(area.tags, proposed=proposed)]
     points = [area for area in areas if _is_addressed_plot(area.tags)] + [
@@ -75,9 +73,7 @@ def _is_addressed_plot(tags: Tags) -> bool:
     return has_address(tags) and not is_business(tags) and not any(key in tags for key in others)
 
 
-def _judge(
-    buildings: Sequence[Area], points: Sequence[Area], areas: Sequence[Area], proposed: bool
-) -> list[_Verdict]:
+def _judge(buildings: Sequence[Area], points: Sequence[Area], areas: Sequence[Area], proposed: bool) -> list[_Verdict]:
     centres = shapely.centroid(_shapes([*buildings, *points]))
     lon = float(np.median(shapely.get_x(centres)))
     outlines, spots = in_metres(_shapes(buildings), lon), in_metres(centres[len(buildings) :], lon)
@@ -95,9 +91,7 @@ def _judge(
         # A node may say what its outline does not.
         if kind == "yes" and (said := next((t for t in held if t.get("building", "yes") != "yes"), None)):
             kind = building_of(said, proposed=proposed) or kind
-        setting = Setting(
-            sizes[i], perimeters[i], _count_addresses(held), lands[i], any(map(is_business, held))
-        )
+        setting = Setting(sizes[i], perimeters[i], _count_addresses(held), lands[i], any(map(is_business, held)))
         verdicts.append(_Verdict(building, *dwellings_of(kind, tags, setting)))
     addressed = np.array([has_address(b.tags) or i in inside for i, b in enumerate(buildings)], dtype=bool)
     for i in _outbuildings(verdicts, outlines, addressed):
@@ -121,9 +115,7 @@ def _lands(centres: Shapes, areas: Sequence[Area]) -> list[Land]:
     return lands
 
 
-def _hosts(
-    buildings: Sequence[Area], outlines: Shapes, points: Sequence[Area], spots: Shapes
-) -> NDArray[Any]:
+def _hosts(buildings: Sequence[Area], outlines: Shapes, points: Sequence[Area], spots: Shapes) -> NDArray[Any]:
     """Return the building that each point belongs to, or -1."""
     hosts = np.full(len(points), -1)
     found, host = STRtree(outlines).query_nearest(spots, max_distance=_ON_THE_WALL_M, all_matches=False)
@@ -133,9 +125,7 @@ def _hosts(
     free = shapely.area(outlines) >= SMALLEST_HOUSE_M2
     free &= np.array([not has_address(building.tags) for building in buildings], dtype=bool)
     free[host] = False
-    is_address = [
-        has_address(p.tags) and not is_business(p.tags) and "building" not in p.tags for p in points
-    ]
+    is_address = [has_address(p.tags) and not is_business(p.tags) and "building" not in p.tags for p in points]
     loose = np.flatnonzero((hosts < 0) & np.array(is_address, dtype=bool))
     near, building = STRtree(outlines).query(spots[loose], predicate="dwithin", distance=_AT_THE_GATE_M)
     for pair in np.argsort(shapely.distance(spots[loose[near]], outlines[building]), kind="stable"):
@@ -164,9 +154,7 @@ def _outbuildings(verdicts: Sequence[_Verdict], outlines: Shapes, addressed: NDA
     return np.unique(small[which[sure[other] & (sizes[other] > 1.25 * sizes[small[which]])]])
 
 
-def _judge_points(
-    points: Sequence[tuple[Area, Land]], buildings: Sequence[Area], proposed: bool
-) -> list[_Verdict]:
+def _judge_points(points: Sequence[tuple[Area, Land]], buildings: Sequence[Area], proposed: bool) -> list[_Verdict]:
     """Judge the building nodes and address points that are in no outline."""
     seen = {_address(building.tags): building.shape for building in buildings} if points else {}
     verdicts = []
@@ -190,9 +178,7 @@ def _notes(verdicts: Sequence[_Verdict]) -> list[Note]:
     centres = shapely.get_coordinates(shapely.centroid(_shapes([verdict.place for verdict in verdicts])))
     cells = (centres // _NOTE_CELL_DEGREES).tolist()
     for i, (place, dwellings, basis) in enumerate(verdicts):
-        unbuilt = (
-            place.tags.get("building") in ("construction", "proposed") or "proposed:building" in place.tags
-        )
+        unbuilt = place.tags.get("building") in ("construction", "proposed") or "proposed:building" in place.tags
         for kind in (basis, dwellings and unbuilt and "unbuilt", not place.whole and "open"):
             if kind in _NOTES:
                 groups[kind, *cells[i]].append(i)

@@ -91,9 +91,7 @@ def _roads(
 ) -> tuple[gpd.GeoDataFrame, list[Note]]:
     geofabrik = any("fclass" in row or str(row.get("oneway")) == "B" for row in rows)
     streets = [
-        (_tags(row, geofabrik=geofabrik), run)
-        for row, shape in zip(rows, shapes, strict=True)
-        for run in _runs(shape)
+        (_tags(row, geofabrik=geofabrik), run) for row, shape in zip(rows, shapes, strict=True) for run in _runs(shape)
     ]
     pieces: list[Piece] = []
     notes = []
@@ -111,16 +109,12 @@ def _roads(
         pieces += kept
         notes += said
     if any(piece.way_id != -1 for piece in pieces):
-        message = (
-            "Roads given as a layer or graph have no turn restrictions or barriers. An .osm.pbf has both."
-        )
+        message = "Roads given as a layer or graph have no turn restrictions or barriers. An .osm.pbf has both."
         notes.append(Note("info", "no_turn_restrictions", message))
     if others:
         notes.append(Note("info", "not_roads", f"Left out {counted(others, 'line')} with no highway value."))
     if unusable := sum(not _runs(shape) for shape in shapes):
-        notes.append(
-            Note("warning", "roads_not_lines", f"Left out {counted(unusable, 'road')} with no line.")
-        )
+        notes.append(Note("warning", "roads_not_lines", f"Left out {counted(unusable, 'road')} with no line."))
     return roads_frame(pieces, crs), notes
 
 

@@ -249,9 +249,7 @@ def _can_walk(tags: Tags, kind: _Kind) -> bool:
         return True
     if not kind.walk or tags.get("motorroad") == "yes":
         return False
-    return _allowed(tags, ["access"]) is not False or (
-        kind.lived_on and bool(_values(tags["access"]) & _RESIDENTS)
-    )
+    return _allowed(tags, ["access"]) is not False or (kind.lived_on and bool(_values(tags["access"]) & _RESIDENTS))
 
 
 def _doubts(tags: Tags, label: str) -> list[Note]:

@@ -95,9 +95,7 @@ def _obstacles(extract: Extract, areas: Sequence[Area], proposed: bool) -> Itera
     for relation in extract.relations:
         if _is_water(relation.tags) and f"relation/{relation.id}" not in drawn:
             banks = lines_from([run for xy in member_lines(relation, extract) for run in known_runs(xy)])
-            yield from (
-                ("water", bank) for bank in banks[shapely.intersects(banks, shapely.box(*extract.bounds))]
-            )
+            yield from (("water", bank) for bank in banks[shapely.intersects(banks, shapely.box(*extract.bounds))])
     for way in extract.ways:
         if "building" not in way.tags and f"way/{way.id}" not in drawn and (name := _line_obstacle(way.tags)):
             yield from ((name, line) for line in lines_from(known_runs(way.xy)))

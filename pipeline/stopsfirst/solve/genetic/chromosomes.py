@@ -57,10 +57,7 @@ class Breeder:
         """Give the host the donor's segment. The stops that this pushes out replace any duplicates."""
         given = donor[segment]
         pushed_out = (stop for stop in host[segment] if stop not in given)
-        child = [
-            next(pushed_out) if stop in given else stop
-            for stop in host[: segment.start] + host[segment.stop :]
-        ]
+        child = [next(pushed_out) if stop in given else stop for stop in host[: segment.start] + host[segment.stop :]]
         child[segment.start : segment.start] = given
         for lost in sorted(self.keep.difference(child)):
             child[self.rng.choice(self._free_places(child))] = lost
