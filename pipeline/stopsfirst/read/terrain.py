@@ -99,7 +99,7 @@ def _metres(raster: Any, window: _Window) -> NDArray[np.float32]:
     unit_m = 0.3048 if any(word in unit for word in ("ft", "foot", "feet")) else 1.0
     if crs is not None and len(crs.axis_info) > 2:
         unit_m = crs.axis_info[2].unit_conversion_factor
-    grid: NDArray[np.float32] = raster.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
-    grid = (grid * raster.scales[0] + raster.offsets[0]) * unit_m
+    stored = raster.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
+    grid: NDArray[np.float32] = (stored * raster.scales[0] + raster.offsets[0]) * unit_m
     grid[(grid < _HEIGHTS_ON_LAND_M[0]) | (grid > _HEIGHTS_ON_LAND_M[1])] = np.nan
     return grid
