@@ -46,10 +46,10 @@ def test_loop_equals_brute_force_under_arrivals(is_open):
 def test_loop_needs_no_triangle_inequality():
     for seed in range(25):
         rng = np.random.default_rng(seed)
-        cost = np.where(rng.random((8, 8)) < 0.15 * (seed % 5), math.inf, rng.random((8, 8)) ** 4)
+        cost = np.where(rng.random((8, 8)) < 0.15 * (seed % 5), math.inf, rng.random((8, 8)) ** 4 / 10 ** (seed % 9))
         found = shortest_loop(cost)
         assert found.proven
-        assert found.length == pytest.approx(brute.loop_length(brute.rides_of(cost), range(7)))
+        assert found.length == pytest.approx(brute.loop_length(brute.rides_of(cost), range(7)), rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize("name", TSPLIB_OPTIMA)

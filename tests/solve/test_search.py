@@ -8,9 +8,10 @@ import pytest
 from stopsfirst.solve import model, proof
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import ensure_compiled
+from stopsfirst.solve.kernels.tours import new_drive
 from stopsfirst.solve.problem import Cover, Problem, Rides
 from stopsfirst.solve.search import cheapest_plan, front_of, new_model, search_fronts
-from stopsfirst.solve.seed import new_draft
+from stopsfirst.solve.seed import new_draft, offer_order
 from tests.solve import brute
 
 KINDS = {
@@ -90,6 +91,19 @@ def test_cheapest_plan_is_the_cheap_end_of_the_front(constraints):
         cheapest = [length for length, _ in brute.true_front(problem, n)[:1]]
         assert [plan.length for plan in found.plans] == pytest.approx(cheapest)
         assert_plans_are_real(found, problem, n)
+
+
+@pytest.mark.parametrize("constraints", CONSTRAINTS, ids="+".join)
+def test_proof_in_stages_replaces_poor_first_plans(constraints):
+    clock = Clock(None)
+    ensure_compiled(clock)
+    for seed in range(200, 230):
+        problem, n = random_problem(seed, list(KINDS)[seed % len(KINDS)], constraints)
+        draft = new_draft(new_model(problem), n, clock)
+        for stops in brute.sets_of(problem.value.shape[1], n, problem.keep)[::5]:
+            offer_order(draft, new_drive(draft.model.roads, n), np.array(stops, np.int64))
+        proven = proof.prove(draft, clock, threads=1, local_search=False)
+        assert_is_true_front(front_of(draft, proven), problem, n)
 
 
 def street_problem(seed, homes, candidates):

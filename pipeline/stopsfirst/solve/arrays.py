@@ -68,8 +68,7 @@ def shortest_loop(cost: ArrayLike, *, time_limit: float | None = None) -> Loop:
         Loop(order=(0, 2, 1), length=3.0, proven=True)
     """
     costs = _costs(cost)
-    # Every loop has as many links, so raising them all to 0 or more leaves the best one the best.
-    tour = cheapest_loop(_rides(costs - costs.min()), range(len(costs) - 1), _clock(time_limit))
+    tour = cheapest_loop(_rides(_like_metres(costs)), range(len(costs) - 1), _clock(time_limit))
     order = (0, *(stop + 1 for stop in tour.stops))
     return Loop(order, float(costs[order, np.roll(order, -1)].sum()), tour.proven)
 
@@ -162,6 +161,13 @@ def _shortest_paths(cost: Floats) -> Floats:
             "Give shortest-path distances, such as those of scipy.sparse.csgraph.shortest_path(cost)."
         )
     return np.asarray(shortest)
+
+
+def _like_metres(cost: Floats) -> Floats:
+    """Make costs 0 or more, and large beside the search's tolerances, keeping the best loop the best."""
+    raised = cost - cost.min()
+    positive = raised[(raised > 0) & (raised < math.inf)]
+    return raised * max(1.0, 100 / float(np.median(positive))) if len(positive) else raised
 
 
 def _rides(cost: Floats) -> Rides:

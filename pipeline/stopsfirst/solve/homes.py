@@ -23,9 +23,11 @@ def valued_homes(value: Floats) -> Homes:
         merged = np.zeros((len(leaders), value.shape[1]))
         np.add.at(merged, group, value)
         value = merged
+    # With neighbours side by side, the processor foresees the kernels' branches far better.
+    order = np.argsort(value.argmax(axis=1), kind="stable")
     by_candidate = np.empty(value.shape[::-1])
     for first in range(0, len(value), _BLOCK):  # Blocks that fit the cache transpose several times faster.
-        by_candidate[:, first : first + _BLOCK] = value[first : first + _BLOCK].T
+        by_candidate[:, first : first + _BLOCK] = value[order[first : first + _BLOCK]].T
     return _homes(by_candidate)
 
 

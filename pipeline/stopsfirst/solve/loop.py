@@ -17,6 +17,9 @@ from stopsfirst.solve.problem import Ints, Rides, Tour
 _HELD_KARP_STEPS = 5_000_000
 """Held-Karp takes about 2^stops × arrivals² steps. So few as this are taken even when the time is up."""
 _MOST_ARRIVALS_TO_CHECK = 400
+"""The triangle inequality takes cubic time to check."""
+_MOST_TO_COMPARE = 64
+"""Farthest insertion picks among this many stops."""
 _VISITS_PER_S = 1_000_000
 """The search by tables cannot be stopped, so it is given only as much room as it can fill in time."""
 
@@ -55,7 +58,7 @@ def quick_order(drive: Drive, stops: Sequence[int]) -> Ints:
     order, left = np.zeros(0, np.int64), list(stops)
     while left:
         follow(drive, order)
-        (_, place), stop = max((insertion(drive, len(order), stop), stop) for stop in left)
+        (_, place), stop = max((insertion(drive, len(order), stop), stop) for stop in left[:_MOST_TO_COMPARE])
         order = np.insert(order, place, stop)
         left.remove(stop)
     improve(drive, order)

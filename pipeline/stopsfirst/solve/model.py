@@ -52,7 +52,7 @@ def new_neighbourhood(model: Model, n: int) -> Neighbourhood:
 
 
 def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tree:
-    """Make room for one thread's exact search. No plan has utility over `ceiling` or cost under `floor`."""
+    """Make room for one thread's exact search. See `Tree` for the ceiling and the floor."""
     n = archive.stops.shape[1]
     return Tree(
         access=new_relaxation(model.access, n + 1),
@@ -60,7 +60,7 @@ def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tr
         needed=model.needed,
         ceiling=ceiling,
         floor=floor,
-        gain_cost=3 * _slope(archive),
+        gain_cost=3 * _slope(archive) if floor > -math.inf else 0.0,
         cover_cost=2 * float(archive.cost[0]) / model.needed if archive.size[0] and model.needed > 0 else 0.0,
         large_table=_LARGE_TABLE,
         loops=new_loops(model.roads, n, PROOF_VISITS),

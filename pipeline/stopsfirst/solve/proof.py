@@ -2,25 +2,30 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import threading
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from stopsfirst.solve.clock import Clock
-from stopsfirst.solve.homes import no_homes, served_by
+from stopsfirst.solve.homes import served_by
 from stopsfirst.solve.kernels.archive import Archive, merge, new_archive, offer
 from stopsfirst.solve.kernels.loops import complete
-from stopsfirst.solve.kernels.tours import new_drive
 from stopsfirst.solve.kernels.tree import Tree, advance
+from stopsfirst.solve.local import LocalSearch
 from stopsfirst.solve.model import new_tree
 from stopsfirst.solve.problem import Floats, Ints
-from stopsfirst.solve.seed import Draft, LocalSearch, new_draft, offer_order
+from stopsfirst.solve.seed import Draft
 from stopsfirst.solve.workers import run_all
 
 _SLICE = 100_000_000
 """How many numbers a thread reads, in some milliseconds, before it looks at the clock and its fellows."""
+_SLICES_PER_KICK = 5
+_STAGES = (0.0, 0.1, 0.3)
+"""Shares of the way from the cheapest known plan to the dearest."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,49 +42,54 @@ class _Branch:
 
 def prove(draft: Draft, clock: Clock, threads: int, *, local_search: bool = True) -> bool:
     """Complete the archive by exact search, and say whether that search was completed."""
-    floor = 0.0
-    if draft.model.needed > -math.inf and draft.model.access.value.size:
-        floor = _least_cost(draft, clock.share(0.5), threads, local_search)
-    if floor == math.inf:
-        return True
-    proof = _Proof(draft, floor, clock, local_search)
-    completed = run_all([proof.work] * threads, threads, clock.halt)
-    return all(completed) and not proof.branches and not draft.archive.overflowed[0]
+    floor, completed = -math.inf, True
+    for cap in _caps(draft):
+        if clock.expired:
+            return False
+        proof = _Proof(draft, floor, cap, clock, local_search)
+        jobs = [partial(proof.work, worker) for worker in range(threads)]
+        completed &= all(run_all(jobs, threads, clock.halt)) and not proof.branches
+        floor = cap
+    return completed and not draft.archive.overflowed[0]
 
 
-def _least_cost(draft: Draft, clock: Clock, threads: int, local_search: bool) -> float:
-    """Prove the least cost of an allowed plan, or return 0.
+def _caps(draft: Draft) -> list[float]:
+    """The costs up to which to prove the front, one after another.
 
-    A demand for cover leaves the archive with no plan as cheap as most nodes' loops, and so with no utility
-    to beat. Knowing that there is none lets the search hold those nodes to the utility of the cheapest.
+    Short loops are quick to search, and they are where local search misses most, since they can run in quite
+    different directions. Each stage also raises the utility that the nodes of the next have to beat.
     """
-    model = replace(draft.model, access=no_homes(draft.model.candidates))
-    cheapest, drive = new_draft(model, draft.n, clock), new_drive(model.roads, draft.n)
-    if draft.archive.size[0]:
-        offer_order(cheapest, drive, draft.archive.stops[0])
-    proven = prove(cheapest, clock, threads, local_search=local_search)
-    if cheapest.archive.size[0]:
-        offer_order(draft, drive, cheapest.archive.stops[0])
-    least = float(cheapest.archive.cost[0]) if cheapest.archive.size[0] else math.inf
-    return 0.0 if not proven else least if least <= model.max_cost else math.inf
+    costs, last = draft.archive.cost[: draft.archive.size[0]], _last_cap(draft)
+    stages = [costs[0] + share * (min(costs[-1], last) - costs[0]) for share in _STAGES] if len(costs) else []
+    return [*sorted({float(cap) for cap in stages if cap < last}), last]
+
+
+def _last_cap(draft: Draft) -> float:
+    """The limit on cost, or the cost of a plan that is known to have all the utility there is."""
+    archive, top = draft.archive, draft.archive.size[0] - 1
+    has_best_access = top >= 0 and archive.utility[top] + archive.same_utility >= draft.best.bound
+    return min(draft.model.max_cost, float(archive.cost[top]) if has_best_access else math.inf)
 
 
 class _Proof:
     """Each thread searches a branch with its own copy of the archive, and splits it when another is idle."""
 
-    def __init__(self, draft: Draft, floor: float, clock: Clock, local_search: bool) -> None:
+    def __init__(self, draft: Draft, floor: float, cap: float, clock: Clock, local_search: bool) -> None:
         self.draft, self.floor, self.clock, self.local_search = draft, floor, clock, local_search
-        self.branches = [_root(draft)]
+        keep = np.array(draft.model.keep, dtype=np.int64)
+        free = np.setdiff1d(np.arange(draft.model.candidates), keep).astype(np.int64)
+        self.branches = [_Branch(keep, free, served_by(draft.model.access, draft.best.stops), cap)]
         self.busy = self.idle = 0
+        self.slices = itertools.count(1)
         self.changed = threading.Condition()
 
-    def work(self) -> bool:
+    def work(self, worker: int) -> bool:
         """Search branches until none is left, and say whether all those taken were finished."""
         draft = self.draft
         archive = new_archive(draft.n, draft.archive.same_utility)
         self._exchange_plans(archive)
         tree = new_tree(draft.model, archive, draft.best.bound, self.floor)
-        local = LocalSearch(draft.model, draft.n) if self.local_search else None
+        local = LocalSearch(draft.model, draft.n, seed=worker) if self.local_search else None
         while (branch := self._take()) is not None:
             try:
                 if not self._search(tree, branch, local):
@@ -111,6 +121,8 @@ class _Proof:
                 _offer_leaf(tree)
                 level -= 1
             if local:
+                if next(self.slices) % _SLICES_PER_KICK == 0:
+                    local.kick(tree.archive, self.clock)
                 local.run(tree.archive, self.clock)
             self._exchange_plans(tree.archive)
             if level < root:
@@ -144,12 +156,3 @@ def _offer_leaf(tree: Tree) -> None:
     if tree.cover.served[-1].sum() >= tree.needed:
         cost = complete(tree.loops, tree.fixed[np.diff(tree.depth) == 0], tree.cap[-1])
         offer(tree.archive, tree.loops.best, cost, tree.access.served[-1].sum(), True)
-
-
-def _root(draft: Draft) -> _Branch:
-    model, archive, last = draft.model, draft.archive, draft.archive.size[0] - 1
-    keep = np.array(model.keep, dtype=np.int64)
-    free = np.setdiff1d(np.arange(model.candidates), keep).astype(np.int64)
-    has_best_access = last >= 0 and archive.utility[last] + archive.same_utility >= draft.best.bound
-    cap = min(model.max_cost, archive.cost[last] if has_best_access else math.inf)
-    return _Branch(keep, free, served_by(model.access, draft.best.stops), cap)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,12 +9,11 @@ import numpy as np
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.homes import served_by
 from stopsfirst.solve.kernels.archive import Archive, new_archive, offer
-from stopsfirst.solve.kernels.loops import complete, new_loops
-from stopsfirst.solve.kernels.swaps import explore
-from stopsfirst.solve.kernels.tours import Drive, follow, improve, insertion, new_drive
+from stopsfirst.solve.kernels.tours import Drive, follow, insertion, new_drive
+from stopsfirst.solve.local import LocalSearch
 from stopsfirst.solve.loop import quick_order
 from stopsfirst.solve.median import BestStops, maximise, reach, rounding
-from stopsfirst.solve.model import QUICK_VISITS, Model, new_neighbourhood
+from stopsfirst.solve.model import Model
 from stopsfirst.solve.problem import Ints
 
 
@@ -56,43 +54,20 @@ def seed(draft: Draft, clock: Clock) -> None:
         covering = reach(model.cover, draft.n, clock.share(0.5), model.keep, model.needed)
         offer_order(draft, drive, quick_order(drive, covering.stops))
     if not (clock.expired and draft.archive.size[0] and draft.archive.cost[0] <= model.max_cost):
-        offer_order(draft, drive, _short_order(model, drive, draft.n))
-    LocalSearch(model, draft.n).run(draft.archive, clock)
+        offer_order(draft, drive, _short_order(drive, model.keep, draft.n))
+    local = LocalSearch(model, draft.n)
+    local.run(draft.archive, clock)
+    # Swaps seldom turn a short loop to another part of the estate, so start one towards each best stop.
+    for stop in draft.best.stops:
+        if stop not in model.keep and not clock.expired:
+            local.climb(_short_order(drive, (*model.keep, stop), draft.n), draft.archive, clock)
+    local.run(draft.archive, clock)
 
 
-class LocalSearch:
-    """Pareto local search, for one thread."""
-
-    def __init__(self, model: Model, n: int) -> None:
-        self._around = new_neighbourhood(model, n)
-        self._loops = new_loops(model.roads, n, QUICK_VISITS)
-
-    def run(self, archive: Archive, clock: Clock) -> None:
-        """Shorten the loop of each plan on the front and try its neighbours, until no plan is new."""
-        while not clock.expired and archive.fresh[: archive.size[0]].any():
-            plan = _loneliest_fresh_plan(archive)
-            archive.fresh[plan] = False
-            order = archive.stops[plan].copy()
-            cost = improve(self._around.drive, order)
-            if (shorter := complete(self._loops, order.copy(), cost * (1 - 1e-12))) < cost:
-                order, cost = self._loops.best, shorter
-            offer(archive, order, cost, archive.utility[plan], False)
-            explore(self._around, order, archive)
-
-
-def _loneliest_fresh_plan(archive: Archive) -> int:
-    """The plan beside the largest hole in the front, so that a search cut short has spread its effort."""
-    size = archive.size[0]
-    cost, utility = archive.cost[:size], archive.utility[:size]
-    holes = np.full(size + 1, math.inf)
-    holes[1:-1] = (cost[1:] - cost[:-1]) * (utility[1:] - utility[:-1])
-    return int(np.where(archive.fresh[:size], holes[:-1] + holes[1:], -1).argmax())
-
-
-def _short_order(model: Model, drive: Drive, n: int) -> Ints:
-    """Grow a loop from the kept stops by adding whichever candidate lengthens it least."""
-    order = quick_order(drive, model.keep)
-    left = [candidate for candidate in range(model.candidates) if candidate not in model.keep]
+def _short_order(drive: Drive, stops: tuple[int, ...], n: int) -> Ints:
+    """Grow a loop from some stops by adding whichever candidate lengthens it least."""
+    order = quick_order(drive, stops)
+    left = [candidate for candidate in range(len(drive.roads.start) - 2) if candidate not in stops]
     while len(order) < n:
         follow(drive, order)
         (_, place), stop = min((insertion(drive, len(order), stop), stop) for stop in left)

@@ -27,7 +27,6 @@ from stopsfirst.solve.workers import run_all
 
 _SOLVED, _INFEASIBLE = 0, 2
 _FLOW_UNITS = 10_000_000
-_TRICKLE = 20
 """scipy's maximum flow takes whole numbers."""
 _SLACK = 1e-6
 """The relative error allowed for in what HiGHS returns."""
@@ -102,13 +101,19 @@ class _Program:
         return run_all([lambda: solver({"time_limit": self.clock.remaining_s})], 1, self.clock.halt)[0]
 
     def add_cuts(self, used: Floats) -> bool:
-        """Add a cut for each stop to which less than one bus can flow from the entry."""
+        """Add a cut for each stop to which less than one bus can flow from the entry.
+
+        Return False only if there is no such stop.
+        """
         sink, entry = len(self.stop_of), len(self.stop_of) - 1
         capacity = np.zeros((sink + 1, sink + 1), np.int32)
         # A trickle on every drive favours cuts across few drives, which raise the bound far sooner.
-        capacity[self.tail, self.head] = np.rint(used.clip(0, 1) * _FLOW_UNITS) + _TRICKLE
+        trickle = min(20, _FLOW_UNITS // (2 * len(used)))
+        capacity[self.tail, self.head] = np.rint(used.clip(0, 1) * _FLOW_UNITS) + trickle
         found: dict[bytes, Bools] = {}
         for stop in range(self.stop_of[entry]):
+            if self.clock.expired:
+                return True
             capacity[:sink, sink] = (self.stop_of == stop) * _FLOW_UNITS
             flow = csgraph.maximum_flow(sparse.csr_array(capacity), entry, sink)
             if flow.flow_value < 0.99 * _FLOW_UNITS:

@@ -13,7 +13,7 @@ import numpy as np
 
 from stopsfirst.solve.kernels.archive import cost_error
 from stopsfirst.solve.kernels.jit import kernel, part
-from stopsfirst.solve.kernels.orders import Orders, cost_with_each, extend, new_orders, trace
+from stopsfirst.solve.kernels.orders import Orders, cost_with_each, extend, new_orders, trace, visits
 from stopsfirst.solve.kernels.tours import Drive, Roads, follow, improve, insertion, new_drive
 from stopsfirst.solve.problem import Floats, Ints
 
@@ -80,4 +80,6 @@ def _fit_in(loops: Loops, depth: int, stops: Ints) -> float:
         for later in range(held, place, -1):
             trial[later] = trial[later - 1]
         trial[place] = stop
-    return improve(loops.drive, trial)
+    first, end = visits(loops.orders, depth)
+    # A lower cap is worth working for only when the table has come to take longer than that work.
+    return improve(loops.drive, trial) if end - first > len(trial) ** 2 else follow(loops.drive, trial)

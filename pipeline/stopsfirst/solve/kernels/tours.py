@@ -11,6 +11,8 @@ from stopsfirst.solve.problem import Floats, Ints, Rides
 
 _LONGEST_MOVE = 3
 """Or-opt moves runs of up to this many stops."""
+_WIDEST_CHANGE = 64
+"""No move spans more stops than this, or a very long loop would take cubic time."""
 
 
 class Roads(NamedTuple):
@@ -91,7 +93,7 @@ def improve(drive: Drive, stops: Ints) -> float:
     while cost != previous:
         previous = cost
         for first in range(len(stops) - 1):
-            for end in range(first + 2, len(stops) + 1):
+            for end in range(first + 2, min(len(stops), first + _WIDEST_CHANGE) + 1):
                 reach = min(_LONGEST_MOVE, (end - first) // 2)
                 for shift in range(-reach, reach + 1):
                     if _rearranged(drive, first, end, shift) < cost * (1 - 1e-12):

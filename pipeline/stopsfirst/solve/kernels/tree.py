@@ -33,7 +33,7 @@ class Tree(NamedTuple):
     ceiling: float
     """No plan has more utility."""
     floor: float
-    """No allowed plan costs less."""
+    """The archive is known to be complete up to this cost."""
     gain_cost: float
     cover_cost: float
     """The cost that counts as much as a unit of either gain, in choosing the stop to fix next."""
