@@ -165,7 +165,7 @@ def _shortest_paths(cost: Floats) -> Floats:
 
 def _like_metres(cost: Floats) -> Floats:
     """Make costs 0 or more, and large beside the search's tolerances, keeping the best loop the best."""
-    raised = cost - cost.min()
+    raised: Floats = cost - cost.min()
     positive = raised[(raised > 0) & (raised < math.inf)]
     return raised * max(1.0, 100 / float(np.median(positive))) if len(positive) else raised
 

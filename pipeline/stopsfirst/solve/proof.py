@@ -141,12 +141,8 @@ class _Proof:
             for level in range(root, reached):
                 count = tree.free_count[level]
                 if len(self.branches) < self.idle and count >= self.draft.n - level:
-                    fixed, free, price = (
-                        tree.fixed[:level],
-                        tree.free[level, :count],
-                        tree.access.price[level],
-                    )
-                    self.branches.append(_Branch(fixed.copy(), free.copy(), price.copy(), tree.cap[level]))
+                    fixed, free = tree.fixed[:level].copy(), tree.free[level, :count].copy()
+                    self.branches.append(_Branch(fixed, free, tree.access.price[level].copy(), tree.cap[level]))
                     tree.free_count[level] = 0
                     self.changed.notify()
 
