@@ -113,7 +113,7 @@ def _standard_order(loops: Loops, order: Ints, cost: float) -> Ints:
 
 def _draft(problem: Problem, model: Model, n: int, clock: Clock) -> Draft:
     draft = new_draft(model, n, clock.share(0.5))
-    tour = cheapest_loop(problem.rides, draft.best.stops, clock.share(0.4))
+    tour = cheapest_loop(problem.rides, draft.best.stops, clock.share(0.25))
     offer_order(draft, new_drive(model.roads, n), np.array(tour.stops, dtype=np.int64))
     seed(draft, clock)
     return draft

@@ -16,6 +16,9 @@ from stopsfirst.solve.median import BestStops, maximise, reach, rounding
 from stopsfirst.solve.model import Model
 from stopsfirst.solve.problem import Ints
 
+_SPARE_CANDIDATES = 150
+"""A short loop is grown from only the nearest candidates: as many as it needs, and so many more."""
+
 
 @dataclass(frozen=True, eq=False)
 class Draft:
@@ -68,6 +71,8 @@ def _short_order(drive: Drive, stops: tuple[int, ...], n: int) -> Ints:
     """Grow a loop from some stops by adding whichever candidate lengthens it least."""
     order = quick_order(drive, stops)
     left = [candidate for candidate in range(len(drive.roads.start) - 2) if candidate not in stops]
+    follow(drive, order)
+    left = sorted(left, key=lambda stop: insertion(drive, len(order), stop))[: n + _SPARE_CANDIDATES]
     while len(order) < n:
         follow(drive, order)
         (_, place), stop = min((insertion(drive, len(order), stop), stop) for stop in left)
