@@ -56,6 +56,25 @@ def test_an_end_that_just_misses_is_mended(end, code):
     assert noted_at(site, code) == [(200, round(end))]
 
 
+@pytest.mark.parametrize("other", [{"bus": "none", "street": False}, {"bus": "forward"}, {"name": "Other Street"}])
+def test_a_street_that_lands_on_another_road_just_short_of_a_junction_still_reaches_it(other):
+    site = ring_with([(200, 400), (200, 0.2)], road((150, -100), (200, 0.4), **other))
+    ends = site.roads[site.roads.length_m.between(399, 401) & (site.roads.bus == "both")]
+    assert {(200, 0), (200, 400)} <= set(places(site.candidates))
+    assert len(ends) == 1
+    assert site.roads.length_m.min() > 99
+
+
+@pytest.mark.parametrize("short_m", [(0.6, 0.6, 0.6, 0.6), (0.9, 0.1, 0.9, 0.1), (0.7, 0.7, 0.5, 0.7)])
+def test_ends_that_each_just_miss_the_next_make_one_junction(short_m):
+    ways = [(1, 0), (0, 1), (-1, 0), (0, -1)]
+    arms = [[(200 + x * m, 200 + y * m) for m in (200, gap)] for (x, y), gap in zip(ways, short_m, strict=True)]
+    site = ring_with(*arms)
+    meeting = site.roads[site.roads.distance(shapely.Point(*site.roads.total_bounds[2:] - 200)) < 2]
+    assert np.bincount(meeting[["from_node", "to_node"]].to_numpy().ravel()).max() == len(meeting) == 4
+    assert "road_gap" not in codes(site)
+
+
 def test_a_wider_gap_is_pointed_out_and_closed_only_on_request():
     site = ring_with([(200, 3), (200, 400)])
     assert (200, 0) not in places(site.candidates)

@@ -16,21 +16,24 @@ _CORNER_DEGREES = 30.0
 
 
 def weld_nodes(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
-    """Move each junction or loose end to an earlier one within the tolerance. Junctions come first.
+    """Make one node of junctions and loose ends that are each within the tolerance of the next.
 
-    A node that has moved is never a target, so a row of close nodes cannot drag one another along.
+    Junctions stay put. No node moves over twice the tolerance, so a row of them cannot drag one another along.
+    A street that misses a junction may land on a footpath that leaves it, so where roads change counts too.
     """
-    nodes = np.flatnonzero((segments.arms != 2) & (segments.arms > 0))
+    is_node = (segments.arms != 2) & (segments.arms > 0)
+    nodes = np.flatnonzero(is_node | _road_changes(segments))
     points = shapely.points(segments.xy[nodes])
-    one, other = shapely.STRtree(points).query(points, "dwithin", snap_m + TOUCHING_M)
-    crowded = nodes[np.unique(one[one != other])]
+    pairs = nodes[shapely.STRtree(points).query(points, "dwithin", snap_m + TOUCHING_M)].T
+    pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & is_node[pairs].any(axis=1)]
+    crowded, crowd = np.unique(pairs), components(pairs, len(segments.xy))
     target, settled = np.arange(len(segments.xy)), Index()
     for node in crowded[np.lexsort((*segments.xy[crowded].T, -segments.arms[crowded]))].tolist():
         here = segments.xy[node]
-        nearest = min(settled.nearest(tuple(here), 1), default=None)
-        if nearest is not None and np.hypot(*(segments.xy[nearest] - here)) <= snap_m + TOUCHING_M:
+        nearest = min(settled.nearest(tuple(here), 1), default=node)
+        if crowd[nearest] == crowd[node] and np.hypot(*(segments.xy[nearest] - here)) <= 2 * (snap_m + TOUCHING_M):
             target[node] = nearest
-        else:
+        if target[node] == node:
             settled.insert(node, tuple(here))
     moved = target != np.arange(len(target))
     return segments.welded(target), segments.xy[moved]
@@ -50,6 +53,16 @@ def weld_to_segments(segments: Segments, snap_m: float) -> tuple[Segments, Float
     xy = cut.xy.copy()
     xy[vertex[loose]] = foot[loose]
     return Segments(xy, cut.rows), segments.xy[vertex]
+
+
+def _road_changes(segments: Segments) -> Bools:
+    """[vertex]: whether the segments that meet there differ in name, or in who may use them."""
+    rows = segments.rows.assign(ways=segments.rows[["ahead", "back"]].sum(axis=1))
+    kind = rows.groupby(["name", "street", "walk", "ways"]).ngroup().to_numpy().repeat(2)
+    vertex = segments.ends.ravel()
+    any_kind = np.zeros(len(segments.xy), int)
+    any_kind[vertex] = kind
+    return np.bincount(vertex[kind != any_kind[vertex]], minlength=len(segments.xy)) > 0
 
 
 def _is_corner(segments: Segments) -> Bools:
