@@ -1,8 +1,9 @@
 import pandas as pd
 import pytest
-from shapely import GeometryCollection, LineString, MultiPolygon, Point, Polygon, box
+from shapely import GeometryCollection, LineString, MultiPoint, MultiPolygon, Point, Polygon, box
 
 from tests.read.plans import (
+    CENTRES,
     DWELLINGS,
     assert_is_the_plan,
     from_corner,
@@ -176,3 +177,19 @@ def test_lots_may_be_lines_that_enclose_them():
     ]
     site = read_frames(parcels=placed(map(LineString, edges)))
     assert site.lots.area.tolist() == pytest.approx([1200] * 6, rel=2e-3)
+
+
+@pytest.mark.parametrize(("fields", "each"), [({}, 1), ({"dwellings": [12]}, 2)])
+@pytest.mark.parametrize("whole", [MultiPoint(CENTRES), MultiPolygon(lot_outlines())])
+def test_lots_that_were_collected_into_one_feature_are_a_home_each(whole, fields, each):
+    site = read_frames(parcels=placed([whole], id=["A"], **fields))
+    assert_is_the_plan(site, ids=[f"A-{number}" for number in range(1, 7)], dwellings=[each] * 6)
+    assert len(noted(site, "lots_separated")) == 1
+
+
+def test_a_lot_that_holds_the_end_of_a_short_street_is_kept_and_pointed_out():
+    streets = pd.concat([roads(), placed([LineString([(100, 0), (100, -30)])])], ignore_index=True)
+    site = read_frames(parcels=with_more(box(90, -45, 110, -8)), roads=streets)
+    (note,) = noted(site, "street_in_lot")
+    assert len(site.homes) == 7
+    assert note.point.within(site.lots[6])

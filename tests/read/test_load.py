@@ -211,7 +211,7 @@ def osm(tmp_path):
 def test_openstreetmap_is_told_by_content_and_lands_in_utm(osm):
     site = read(osm)
     assert_is_the_plan(site, ids=None, dwellings=[1] * 6)
-    assert site.ground.crs == "EPSG:32760"
+    assert site.ground.crs == site.provenance["crs"] == "EPSG:32760"
 
 
 def test_openstreetmap_roads_go_with_a_file_of_lots(osm):

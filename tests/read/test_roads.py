@@ -146,6 +146,43 @@ def test_roads_as_kerb_lines_ask_for_centrelines(streets):
     assert "centrelines" in refusal(read_frames, roads=placed([kerbs]))
 
 
+def test_the_outline_of_a_wide_reserve_asks_for_centrelines():
+    sides = MultiLineString(list(STREETS.values())).buffer(15).boundary
+    assert "centrelines" in refusal(read_frames, roads=placed([sides]))
+
+
+def test_kerbs_that_are_open_or_in_pieces_ask_for_centrelines():
+    kerbs = [LineString(street).offset_curve(side) for street in STREETS.values() for side in (-4, 4)]
+    assert "centrelines" in refusal(read_frames, roads=placed(kerbs))
+
+
+def test_the_carriageways_of_a_divided_road_are_no_kerbs():
+    pair = placed([LineString([(0, 0), (200, 0)]), LineString([(200, -12), (0, -12)])], oneway=["yes", "yes"])
+    assert read_frames(roads=pair).roads.bus.tolist() == ["forward", "forward"]
+
+
 def test_a_ring_road_is_no_outline():
     ring = LineString([(0, 0), (200, 0), (200, 100), (0, 100), (0, 0)])
     assert read_frames(roads=placed([ring])).roads.length[0] == pytest.approx(600, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("fields", "expected"),
+    [
+        ({"F_ELEV": [0, 1, 0, 0], "T_ELEV": [0, 1, 0, 0]}, [0, 1, 0, 0]),
+        ({"FromLevel": [0, 0, -1, 0], "ToLevel": [0, 1, 0, 0]}, [0, 1, -1, 0]),
+        ({"F_ELEV": [2.5, 4.0, 6.1, 2.5], "T_ELEV": [4.0, 6.1, 2.5, 1.0]}, [0, 0, 0, 0]),
+        ({"level": ["Ground", "Elevated", "Underground", "Ground"]}, [0, 1, -1, 0]),
+        ({"bridge": ["Unknown", "Norton Viaduct", "Not a bridge", "U"]}, [0, 1, 0, 0]),
+    ],
+)
+def test_levels_as_councils_write_them(fields, expected):
+    assert read_roads(**fields).level.tolist() == expected
+
+
+def test_a_road_with_private_access_is_closed_to_the_bus():
+    assert read_roads(ACCESS=["Public", "Private", None, "Public"]).bus.tolist() == ["both", "none", "both", "both"]
+
+
+def test_a_trail_among_the_endings_of_street_names_is_a_street():
+    assert read_roads(type=["Way", "Trail", "Close", "Street"]).bus.tolist() == ["both"] * 4

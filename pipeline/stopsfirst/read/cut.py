@@ -16,6 +16,7 @@ from stopsfirst.ground import Ground
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.coordinates import Extent, Grid, utm_zone
 from stopsfirst.read.given import fingerprint, read_area, read_entries, read_on_ground
+from stopsfirst.read.kerbs import refuse_kerbs
 from stopsfirst.read.lots import clean_homes
 from stopsfirst.read.shapes import (
     LINE,
@@ -71,7 +72,8 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     roads = source.roads if limit is None else roads
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
     roads = roads[np.isfinite(roads.length)].reset_index(drop=True)
-    _refuse_outlines(roads)
+    if not source.noded:
+        refuse_kerbs(roads, options.snap)
     homes, lots = clean_homes(homes, roads, source.from_osm, notes)
     candidates = _candidates(options, ground, notes)
     return SiteData(
@@ -198,21 +200,6 @@ def _candidates(options: SiteOptions, ground: Ground, notes: list[Note]) -> gpd.
     return with_shapes(given, inner_points(shapes_of(given)))
 
 
-def _refuse_outlines(roads: gpd.GeoDataFrame) -> None:
-    """Refuse kerb lines: rings that meet nothing, or that go up a street and back down its other side."""
-    lines = shapely.force_2d(shapes_of(roads[roads["bus"] != "none"]))
-    rings = lines[shapely.is_closed(lines)]
-    if shapely.length(rings).sum() <= 0.9 * shapely.length(lines).sum():
-        return
-    apart = len(lines) > 1 and shapely.STRtree(lines).query(lines, "dwithin", distance=1).shape[1] == len(lines)
-    width_m = 2 * shapely.area(shapely.build_area(rings)).sum() / shapely.length(rings).sum()
-    if apart or width_m < 15:
-        raise InputError(
-            "The roads are drawn as outlines, and must be centrelines: one line along the middle of each "
-            "street. Give them with --roads or --roads-layer."
-        )
-
-
 def _restrictions(rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move) -> tuple[Restriction, ...]:
     ways = set(roads["way_id"].tolist())
     kept = [rule for rule in rules if ways.issuperset((rule.from_way, rule.to_way, *rule.via_ways))]
@@ -234,4 +221,4 @@ def _resolved(options: SiteOptions, ground: Ground, entry: Point | None) -> dict
     for name in ("area", "candidates"):
         given = getattr(options, name)
         rows[name] = "" if given is None else fingerprint(given)
-    return rows | {"snap": f"{options.snap:g}"}
+    return rows | {"crs": ground.crs.to_string() if ground.crs else "", "snap": f"{options.snap:g}"}

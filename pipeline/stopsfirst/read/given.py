@@ -225,7 +225,7 @@ def _grid(layer: Layer, flag: str, site: Extent | None, notes: list[Note]) -> Gr
     forms = "longitude,latitude or " if site.grid.crs and not site.grid.in_degrees else ""
     raise InputError(
         f"{layer.label} is {away} from the site, and from any road. Give {flag} in {forms}the input's own "
-        f"coordinates, in which the site is at {(west + east) / 2:.8g},{(south + north) / 2:.8g}."
+        f"coordinates ({site.grid.name}), in which the site is at {(west + east) / 2:.8g},{(south + north) / 2:.8g}."
     )
 
 

@@ -7,12 +7,13 @@ import re
 import geopandas as gpd
 import numpy as np
 import pandas as pd
+import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.layer import Layer, Reading
 from stopsfirst.read.outlines import lots_from_lines
-from stopsfirst.read.shapes import LINE, kinds_of, located, shapes_of
+from stopsfirst.read.shapes import LINE, kinds_of, located, shapes_of, single_parts
 from stopsfirst.read.values import (
     asked_field,
     codes,
@@ -42,6 +43,8 @@ _ID_FIELDS = (
     "parcelno parcelnumber parcelnum parcel apn pin pid uprn maplot inspireid osmid"
 )
 _USE_FIELDS = "use landuse usecode usedesc lucode zone zoning lottype parceltype type class"
+_DISSOLVED_PARTS = 5
+"""A lot may be in a few parts, but the usual lot of a layer is not in this many."""
 
 
 def read_homes(frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: SiteOptions) -> Reading:
@@ -68,7 +71,23 @@ def read_homes(frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: Si
     if len(vacant) == len(homes) > 0:
         raise InputError(f"{count_field} is 0 for every lot of {layer.label}. Name another with --dwellings.")
     fields = {"id": id_field or "", "dwellings": count_field or ""}
-    return Reading(homes[homes.dwellings > 0].reset_index(drop=True), notes, fields)
+    homes = _undissolved(homes[homes.dwellings > 0], bool(count_field), layer.label, notes)
+    return Reading(homes.reset_index(drop=True), notes, fields)
+
+
+def _undissolved(homes: gpd.GeoDataFrame, has_counts: bool, label: str, notes: list[Note]) -> gpd.GeoDataFrame:
+    """Make a home of each part, if the features are whole blocks or estates rather than lots."""
+    count = shapely.get_num_geometries(shapes_of(homes))
+    if homes.empty or np.median(count) < _DISSOLVED_PARTS:
+        return homes
+    parts, owner = single_parts(shapes_of(homes))
+    each = "shares its feature's dwellings" if has_counts else "is one dwelling"
+    message = f"The features of {label} have {len(parts):,} parts in all. Each part is a home, and {each}."
+    notes.append(Note("warning", "lots_separated", message))
+    rows = homes.iloc[owner]
+    ids = rows.source_id + "-" + (rows.groupby(owner).cumcount() + 1).astype(str).to_numpy()
+    dwellings = rows.dwellings.to_numpy() / np.bincount(owner)[owner] if has_counts else 1.0
+    return gpd.GeoDataFrame({"source_id": ids.to_numpy(dtype=object), "dwellings": dwellings}, geometry=parts)
 
 
 def selected(frame: gpd.GeoDataFrame, where: str, label: str) -> gpd.GeoDataFrame:

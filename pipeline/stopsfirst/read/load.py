@@ -162,6 +162,5 @@ def _recorded(source: Source, given: dict[str, Any], options: SiteOptions) -> So
     for name, value in given.items():
         rows[name], rows[f"{name}_sha256"] = name_and_hash(value)
     rows |= {name: getattr(options, name) or "" for name in ("place", "where", "encoding")}
-    rows["crs"] = source.crs.to_string() if source.crs else ""
     rows["units"] = options.units or ("" if source.crs else unit_name(source.unit_m))
     return replace(source, provenance=rows | {"proposed": str(options.proposed).lower()})

@@ -98,9 +98,10 @@ def _road_reserves(lots: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, notes: list[
     """Mark the parcels that a street runs through, unless they are said to hold several dwellings."""
     shapes = shapes_of(lots)
     streets = shapely.force_2d(shapes_of(roads[roads["street"] & (roads["level"] == 0)]))
-    crossed = np.zeros(len(lots), dtype=bool)
+    crossed, entered = np.zeros((2, len(lots)), dtype=bool)
     for row, inside in _streets_inside(shapes, streets):
         crossed[row] = _runs_through(shapes[row], inside)
+        entered[row] = shapes[row].buffer(-_VERGE_M).intersection(inside).length > _SHORTEST_M
     if crossed.sum() > max(len(lots) / 2, 5) or crossed.all():
         message = (
             f"Streets run through {crossed.sum():,} of the {counted(len(lots), 'lot')}, so none is taken for "
@@ -117,6 +118,12 @@ def _road_reserves(lots: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, notes: list[
         for name, dwellings in zip(lots.source_id[kept], lots.dwellings[kept], strict=True)
     )
     notes += located("warning", "street_in_lot", shapes[kept], messages)
+    entered &= ~crossed
+    messages = (
+        f"A street reaches into lot {name}, which counts as a home. If it is a road reserve, use --where."
+        for name in lots.source_id[entered]
+    )
+    notes += located("info", "street_in_lot", shapes[entered], messages)
     return np.asarray(found)
 
 

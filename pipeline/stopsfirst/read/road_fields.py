@@ -8,13 +8,19 @@ from stopsfirst.notes import Note
 from stopsfirst.read.values import NO, YES, codes, fields_named, key, listed, numbers, texts
 
 BUS_WAYS = ("both", "forward", "backward", "none")
-LEVEL_FIELDS = "level zlevel zlev gradelevel"
+LEVEL_FIELDS = "level lvl zlevel zlev gradelevel gradesep gradeseparation"
 WALK_FIELDS = "walk walkable foot"
-_END_LEVEL_FIELDS = ("fzlev tzlev", "fromzlev tozlev", "startgradeseparation endgradeseparation")
+_END_LEVEL_FIELDS = (
+    *(f"f{end} t{end}" for end in ("zlev", "elev", "level")),
+    *(f"from{end} to{end}" for end in ("zlev", "elev", "level")),
+    "startgradeseparation endgradeseparation",
+)
+_NO_STRUCTURE = r"$|(no|not|non|nein|unknown|unk|u)\b"
+"""A bridge field may hold the bridge's kind or name, so only these words say that there is none."""
 _ALLOWED = YES | {"designated", "permissive"}
 _CLASS_FIELDS = (
     "highway fclass roadclass roadtype class type kind category function roadfunction hierarchy subtype "
-    "classification formofway junction structure"
+    "classification formofway junction structure level access"
 )
 _CLASSES = {
     "path": (
@@ -29,24 +35,11 @@ _CLASSES = {
     ),
     "motorway": ("closed to walkers", "motorway freeway expressway interstate motorwaylink"),
     "roundabout": ("a roundabout", "roundabout"),
-    "bridge": ("above the ground", "bridge overpass flyover viaduct footbridge"),
-    "tunnel": ("below the ground", "tunnel underpass"),
+    "bridge": ("above the ground", "bridge overpass flyover viaduct footbridge elevated"),
+    "tunnel": ("below the ground", "tunnel underpass underground"),
     "other": ("no road", "rail railway railroad ferry ferryroute"),
 }
-_NAME_ENDINGS = {
-    "avenue",
-    "ave",
-    "av",
-    "court",
-    "ct",
-    "crescent",
-    "cres",
-    "close",
-    "place",
-    "pl",
-    "dr",
-    "drive",
-}
+_NAME_ENDINGS = "avenue ave av court ct crescent cres close place pl drive dr way boulevard blvd terrace rd st ln"
 
 
 def classes_of(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
@@ -56,7 +49,7 @@ def classes_of(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
         values = texts(frame[name])
         keys = {value: key(value) for value in sorted(set(values))}
         # In a field of Avenue, Court and Trail, these only end the streets' names.
-        if len(_NAME_ENDINGS.intersection(keys.values())) > 1:
+        if len(set(_NAME_ENDINGS.split()).intersection(keys.values())) > 1:
             continue
         said = []
         for kind, (meaning, spellings) in _CLASSES.items():
@@ -105,11 +98,15 @@ def levels_of(frame: pd.DataFrame, names: str, notes: list[Note]) -> pd.Series:
     for ends in _END_LEVEL_FIELDS:
         if not used and len(pair := fields_named(frame, ends)) == 2:
             # Such a layer is cut at every crossing, where the higher road's ends are numbered 1.
-            start, end = (numbers(frame[name]).where(lambda v: v.abs() <= 9, 0).astype(int) for name in pair)
-            levels, used = start.where(start.abs() >= end.abs(), end), pair
+            start, end = (numbers(frame[name]).fillna(0) for name in pair)
+            # The same names are used for heights, which leave few ends at 0.
+            if (start == 0).mean() >= 0.5:
+                start, end = (level.where(level.abs() <= 9, 0).astype(int) for level in (start, end))
+                levels, used = start.where(start.abs() >= end.abs(), end), pair
     for spellings, level in (("bridge isbridge overpass", 1), ("tunnel istunnel underpass", -1)):
         for name in fields_named(frame, spellings):
-            levels = levels.mask((levels == 0) & ~codes(frame[name]).isin(NO | {""}), level)
+            said = codes(frame[name])
+            levels = levels.mask((levels == 0) & ~(said.isin(NO) | said.str.match(_NO_STRUCTURE)), level)
             used.append(name)
     if used:
         notes.append(Note("info", "field", f"Bridges and tunnels are told by {' and '.join(used)}."))

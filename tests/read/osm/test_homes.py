@@ -149,3 +149,16 @@ def test_clipped_and_crossed_outlines_are_still_homes(tmp_path):
     assert [metres(shape).area for shape in source.homes.geometry] == pytest.approx([50, 50], rel=0.01)
     assert source.homes.is_valid.all()
     assert codes(source.notes) == ["outline_incomplete"]
+
+
+def test_a_row_of_addresses_with_only_its_ends_mapped_is_pointed_out(tmp_path):
+    m = Map()
+    m.way([(0, 10), (100, 10)], "addr:interpolation=odd")
+    m.node(0, 10, "addr:housenumber=1")
+    m.node(100, 10, "addr:housenumber=11")
+    source = m.read(tmp_path)
+    (note,) = (note for note in source.notes if note.code == "addresses_interpolated")
+    assert len(source.homes) == 2
+    assert metres(note.point).y == pytest.approx(10, abs=0.1)
+    m.box(0, 12, 100, 8, "building=terrace")
+    assert "addresses_interpolated" not in codes(m.read(tmp_path).notes)

@@ -40,6 +40,14 @@ def test_bollard_closes_two_metres_to_the_bus_and_nothing_to_walkers(tmp_path):
     assert is_at(source.notes[0].point, 50, 0)
 
 
+@pytest.mark.parametrize(("tags", "closed"), [("maxheight=2.1", [(50, 52)]), ("maxheight=4.5", [])])
+def test_a_limit_on_a_node_needs_no_barrier_tag(tmp_path, tags, closed):
+    m = Map()
+    m.way([(0, 0), (50, 0), (100, 0)])
+    m.node(50, 0, tags)
+    assert spans(m.read(tmp_path).roads.query("bus == 'none'")) == closed
+
+
 def test_bollard_where_two_ways_meet_closes_one_of_them(tmp_path):
     m = Map()
     m.way([(0, 0), (50, 0)])

@@ -35,9 +35,7 @@ class _Arm(NamedTuple):
 def close_at_barriers(pieces: Sequence[Piece], nodes: Iterable[Node]) -> tuple[list[Piece], list[Note]]:
     """Cut the roads at each node that stops a bus or a walker."""
     barriers = {
-        (node.lon, node.lat): node.tags
-        for node in nodes
-        if "barrier" in node.tags or ("highway" in node.tags and limit_too_small(node.tags))
+        (node.lon, node.lat): node.tags for node in nodes if "barrier" in node.tags or limit_too_small(node.tags)
     }
     closed: dict[int, dict[tuple[int, int], set[_Mode]]] = defaultdict(lambda: defaultdict(set))
     notes = []

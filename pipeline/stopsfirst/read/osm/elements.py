@@ -24,12 +24,13 @@ METRES_PER_DEGREE = 111_195.0
 USE_KEYS = ("amenity", "craft", "healthcare", "leisure", "office", "shop", "tourism")
 NODE_KEYS = (
     *("highway", "barrier", "public_transport", "building", "addr:housenumber", "addr:housename"),
+    *("maxheight", "maxwidth", "maxweight"),
     *USE_KEYS,
 )
 AREA_KEYS = ("building", "proposed:building", "landuse", "amenity", "leisure", "natural", "waterway")
 WAY_KEYS = (
     *("highway", "construction:highway", "proposed:highway", "railway", "public_transport"),
-    *("addr:housenumber", *AREA_KEYS),
+    *("addr:housenumber", "addr:interpolation", *AREA_KEYS),
 )
 
 

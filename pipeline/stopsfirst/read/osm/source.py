@@ -10,19 +10,21 @@ import shapely
 from pyproj import CRS
 from shapely import Geometry, Point
 
+from stopsfirst.notes import Note
 from stopsfirst.read.osm.areas import Area, areas_of, member_lines
 from stopsfirst.read.osm.barriers import close_at_barriers
-from stopsfirst.read.osm.dwellings import building_of
+from stopsfirst.read.osm.dwellings import building_of, has_address
 from stopsfirst.read.osm.elements import Extract, Tags, known_runs, lines_from, words
 from stopsfirst.read.osm.homes import homes_of
 from stopsfirst.read.osm.restrictions import restrictions_of
-from stopsfirst.read.osm.roads import pieces_of_ways, roads_frame
+from stopsfirst.read.osm.roads import middle_of, pieces_of_ways, roads_frame
 from stopsfirst.read.osm.rules import highway_of
 from stopsfirst.read.site import Source
 
 CREDIT = "© OpenStreetMap contributors"
 
 _SAME_STOP_DEGREES = 0.0004
+_BESIDE_DEGREES = 0.0002
 _TRACKS = words("rail light_rail narrow_gauge subway funicular preserved")
 _WATERWAYS = words("river stream canal tidal_channel")
 
@@ -47,8 +49,18 @@ def source_from(extract: Extract, *, proposed: bool) -> Source:
         turnarounds=_named(((n.tags.get("name", ""), Point(n.lon, n.lat)) for n in loops), crs),
         bus_stops=_named(_bus_stops(extract), crs),
         obstacles=_named(_obstacles(extract, areas, proposed), crs),
-        notes=(*home_notes, *road_notes, *barrier_notes, *turn_notes),
+        notes=(*home_notes, *_interpolations(extract, homes), *road_notes, *barrier_notes, *turn_notes),
     )
+
+
+def _interpolations(extract: Extract, homes: gpd.GeoDataFrame) -> list[Note]:
+    """Point out the rows of addresses that have only their ends mapped, and no building at their middle."""
+    ways = [way for way in extract.ways if "addr:interpolation" in way.tags and not has_address(way.tags)]
+    middles = np.array([middle_of(run) for way in ways for run in known_runs(way.xy)[:1]], dtype=object)
+    shapes = homes.geometry.to_numpy()
+    built = shapely.STRtree(middles).query(shapes[shapely.area(shapes) > 0], "dwithin", _BESIDE_DEGREES)[1]
+    message = "Homes may be missing here: only the ends of this row of addresses are mapped, and it is not filled in."
+    return [Note("warning", "addresses_interpolated", message, middle) for middle in np.delete(middles, built)]
 
 
 def _named(features: Iterable[tuple[str, Geometry]], crs: CRS) -> gpd.GeoDataFrame:
