@@ -15,6 +15,9 @@ BENCHMARKS = [
     "loops",
     "fronts",
     "suburb",
+    "sites",
+    "reading",
+    "town",
     "growth",
 ]
 """Modules of this package, each with a function `run` that prints its tables."""

@@ -5,12 +5,13 @@ from __future__ import annotations
 import itertools
 import math
 
+from stopsfirst.solve.arrays import TradeOff
 from stopsfirst.solve.problem import SAME_COST_M, Front
 
 Points = list[tuple[float, float]]
 
 
-def points_of(front: Front) -> Points:
+def points_of(front: Front | TradeOff) -> Points:
     return [(plan.length, plan.utility) for plan in front.plans]
 
 

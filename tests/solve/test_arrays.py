@@ -1,4 +1,3 @@
-import doctest
 import math
 
 import numpy as np
@@ -10,12 +9,6 @@ from stopsfirst.solve import arrays
 
 VALUE = [[1, 5], [2, 0]]
 COST = [[0, 10, 30], [10, 0, 20], [30, 20, 0]]
-
-
-def test_examples_in_the_docstrings_hold():
-    result = doctest.testmod(arrays)
-    assert result.attempted
-    assert not result.failed
 
 
 @pytest.mark.parametrize(

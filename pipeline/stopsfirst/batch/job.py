@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import tempfile
-import threading
 import traceback
 from dataclasses import dataclass, fields, replace
 from importlib.metadata import version
@@ -19,13 +18,9 @@ from stopsfirst.notes import Note, quietly
 from stopsfirst.read.features import fingerprint
 from stopsfirst.read.site import Restriction, SiteData
 from stopsfirst.settings.study import CheckOptions, Settings
-from stopsfirst.solve.compile import warm_up
 from stopsfirst.study.inspection import as_text
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.stages import run_study
-
-_WARMING_UP = threading.Lock()
-"""A Dask worker runs several jobs at once, and only one thread may load the kernels."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,8 +59,6 @@ def _spelt(value: Any) -> str:
 def plan_job(job: Job) -> StudyData | str:
     """Return the study, or why there is none: an exception may not survive the trip back."""
     try:
-        with _WARMING_UP:
-            warm_up(lambda: None)
         if job.heights is None:
             return run_study(job.site, job.settings, CheckOptions(), quietly)
         with tempfile.TemporaryDirectory(prefix="stopsfirst-", ignore_cleanup_errors=True) as folder:

@@ -14,7 +14,7 @@ from stopsfirst.errors import InputError
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.loop import cheapest_loop
 from stopsfirst.solve.median import BestStops, choose_stops
-from stopsfirst.solve.problem import SAME_COST_M, Bools, Floats, Front, Problem, Rides
+from stopsfirst.solve.problem import SAME_COST_M, Bools, Floats, Problem, Rides
 from stopsfirst.solve.search import search_fronts
 
 _LARGEST = 1e100
@@ -30,6 +30,26 @@ class Loop:
     """Infinite if no loop was found."""
     proven: bool
     """Whether a completed search has excluded any shorter loop."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Some stops, and their loop."""
+
+    stops: tuple[int, ...]
+    """Columns of `value`, in driving order."""
+    utility: float
+    length: float
+
+
+@dataclass(frozen=True)
+class TradeOff:
+    """The plans that no other beats on both utility and length."""
+
+    plans: tuple[Choice, ...]
+    """Shortest first."""
+    proven: bool
+    """Whether a completed search has excluded every other plan."""
 
 
 def best_stops(value: ArrayLike, n: int, *, time_limit: float | None = None) -> BestStops:
@@ -75,7 +95,7 @@ def shortest_loop(cost: ArrayLike, *, time_limit: float | None = None) -> Loop:
 
 def front(
     value: ArrayLike, cost: ArrayLike, n: int, *, time_limit: float | None = None, threads: int | None = None
-) -> Front:
+) -> TradeOff:
     """Find every plan of n stops that no other beats on both utility and the length of its loop.
 
     Args:
@@ -105,7 +125,8 @@ def front(
     if threads is not None and not (_is_whole(threads) and threads >= 1):
         raise InputError(f"threads is {threads!r}. Give a whole number of 1 or more, or None for all cores.")
     clock = _clock(time_limit)
-    return search_fronts(Problem(values, _rides(_shortest_paths(costs))), [n], clock, threads=threads)[n]
+    found = search_fronts(Problem(values, _rides(_shortest_paths(costs))), [n], clock, threads=threads)[n]
+    return TradeOff(tuple(Choice(plan.stops, plan.utility, plan.length) for plan in found.plans), found.proven)
 
 
 def _matrix(given: ArrayLike, name: str) -> Floats:

@@ -12,6 +12,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from stopsfirst.solve import kernels
 from stopsfirst.solve.clock import Clock
@@ -34,7 +35,8 @@ def warm_up(announce: Callable[[], None]) -> None:
     if numba.config.DISABLE_JIT or advance.signatures:  # type: ignore[attr-defined]
         return
     version = _source_digest()
-    with event.install_listener("numba:compile", _Announcer(announce)):
+    # numba's own lock: two threads that both start a study must not load one kernel at once.
+    with global_compiler_lock, event.install_listener("numba:compile", _Announcer(announce)):
         for kernel, arguments in _sample_calls():
             _load(kernel, arguments, version)
 
