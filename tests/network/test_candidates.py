@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from shapely import box
+from shapely import LineString, box
 
 import stopsfirst as sf
 from tests.sites import STEM, codes, grid_homes, grid_roads, grid_site, make_site, places, points_frame, road
@@ -54,6 +54,54 @@ def test_a_roundabout_is_one_candidate_and_shows_the_side_of_the_road(clockwise,
     assert study.chosen.route.length_m[0] == pytest.approx(2 * 180 + 48 * 20 * np.sin(np.pi / 24))
     assert study.chosen.route.u_turns[0] == 0
     assert study.run["drive_on"] == side
+
+
+@pytest.mark.parametrize("oneway", ["yes", "no"])
+@pytest.mark.parametrize(("radius", "count"), [(20, 1), (35, 1), (60, 4)])
+def test_a_small_circle_is_a_roundabout_though_nothing_marks_it(radius, count, oneway):
+    circle, *arms = roundabout(0, 0, radius)
+    assert len(make_site([circle | {"oneway": oneway}, *arms], [(100, 10)], entry=(0, -200)).candidates) == count
+
+
+def test_a_roundabout_that_is_closed_to_the_bus_shows_no_side_of_the_road():
+    circle, *arms = roundabout(0, 0, 20, junction="roundabout", highway="residential")
+    site = make_site([circle, *arms, [(0, -200), (200, -200), (200, 0)]], [(100, 10)], entry=(0, -200))
+    study = sf.plan(site, stops=1, ban=circle["geometry"], keep=points_frame([(200, -200)]))
+    assert study.run["drive_on"] == ""
+
+
+@pytest.mark.parametrize(
+    ("line", "closed_m"),
+    [([(0, 400), (400, 400)], 400), ([(100, 400), (300, 400), (300, 500), (100, 500), (100, 400)], 600)],
+)
+def test_a_ban_closes_the_streets_that_it_is_drawn_along_and_none_that_join_them(line, closed_m):
+    crescent, sides = [(100, 400), (100, 500), (300, 500), (300, 400)], [[(x, 400), (x, 600)] for x in (0, 400)]
+    site = make_site([STEM, RING, crescent, *sides, [(100, 400), (60, 360)]], HOMES)
+    roads = sf.plan(site, stops=1, ban=LineString(line)).roads
+    assert roads.length_m[roads.bus == "none"].sum() == pytest.approx(closed_m)
+
+
+def test_a_small_square_block_is_no_roundabout():
+    corners = [(0, 0), (40, 0), (40, 40), (0, 40)]
+    arms = [[(x, y), (x, 200 if y else -100)] for x, y in corners]
+    assert len(make_site([[*corners, corners[0]], *arms], [(10, 100)]).candidates) == 4
+
+
+@pytest.mark.parametrize(("apart", "count"), [(0, 1), (10, 1), (40, 2)])
+def test_points_that_face_each_other_are_one_stop(apart, count):
+    study = sf.check(make_site([STEM, RING], HOMES), points_frame([(200, 6), (200 + apart, -6)]))
+    assert len(study.chosen.stops) == count
+    assert ("stops_merged" in codes(study)) == (count == 1)
+
+
+def test_mid_block_adds_to_the_users_own_candidates():
+    site = make_site([STEM, RING], HOMES, candidates=points_frame([(100, 0)]))
+    study = sf.plan(site, stops=1, mid_block=400)
+    assert set(places(study.candidates)) == {(100, 0), (400, 0), (400, 400), (0, 400)}
+
+
+def test_a_mid_block_spacing_that_adds_nothing_is_noted():
+    assert "mid_block_unused" in codes(sf.plan(grid_site(), stops=1, mid_block=1000))
 
 
 def test_a_one_way_trap_has_no_candidate():

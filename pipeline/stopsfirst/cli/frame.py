@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 
 import click
 
+from stopsfirst.cli.terminal import plain
 from stopsfirst.errors import StandardNotMetError, StopsfirstError
 from stopsfirst.settings.option import Option, Options, flag
 
@@ -61,7 +62,7 @@ class Program(click.Group):
         try:
             return super().invoke(ctx)
         except StopsfirstError as error:
-            click.echo(f"Error: {error}", err=True)
+            click.echo("\n".join(map(plain, f"Error: {error}".split("\n"))), err=True)
             ctx.exit(STANDARD_NOT_MET if isinstance(error, StandardNotMetError) else BAD_INPUT)
         except MemoryError:
             click.echo("Error: the computer ran out of memory. Plan a smaller part with --area.", err=True)

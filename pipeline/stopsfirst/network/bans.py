@@ -15,6 +15,7 @@ from stopsfirst.notes import Note
 _DRAWN_WITHIN_M = 8.0
 """How far from a centreline a line may be drawn and still mean that road."""
 _ALONG_M = 20.0
+_STEP_M = 2.0
 
 
 def close_roads(links: Links, shapes: np.ndarray) -> tuple[Links, list[Note]]:
@@ -36,11 +37,18 @@ def _drawn_along(links: Links, line: shapely.LineString) -> Bools:
     strip = line.buffer(_DRAWN_WITHIN_M, cap_style="flat")
     found = np.zeros(len(links.length), bool)
     for link in np.flatnonzero(shapely.intersects(links.lines, strip)):
-        inside = shapely.points(shapely.get_coordinates(links.lines[link].intersection(strip)))
-        # A side street also enters the strip, but makes no headway along the line.
-        headway_m = np.ptp(shapely.line_locate_point(line, inside))
+        # A side street also enters the strip, and a crescent does so twice, but neither makes headway in it.
+        parts = shapely.get_parts(links.lines[link].intersection(strip))
+        headway_m = max((_headway_m(part, line) for part in parts), default=0)
         found[link] = headway_m >= min(_ALONG_M, 0.7 * links.length[link], 0.7 * line.length)
     return found
+
+
+def _headway_m(part: shapely.Geometry, line: shapely.LineString) -> float:
+    """Return how far a piece of road runs beside a line, which may close on itself."""
+    points = shapely.points(shapely.get_coordinates(shapely.segmentize(part, _STEP_M)))
+    feet = shapely.line_interpolate_point(line, shapely.line_locate_point(line, points))
+    return float(np.minimum(shapely.distance(feet[:-1], feet[1:]), _STEP_M).sum())
 
 
 def banned_places(links: Links, candidates: Sequence[Candidate], shapes: np.ndarray) -> tuple[set[int], list[Note]]:

@@ -3,26 +3,27 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import geopandas as gpd
 import numpy as np
 import shapely
 
-from stopsfirst.errors import InputError
+from stopsfirst.errors import InputError, NoPlanError
 from stopsfirst.network.bans import banned_places, close_roads
 from stopsfirst.network.candidates import Candidate, at_nodes, mid_block, place_points
 from stopsfirst.network.entry import on_circuit, place_entry
 from stopsfirst.network.frontage import front_homes
-from stopsfirst.network.graphs import Ints
+from stopsfirst.network.graphs import Bools, Ints
 from stopsfirst.network.junctions import find_junctions
 from stopsfirst.network.links import Links
 from stopsfirst.network.mend import mend
 from stopsfirst.network.restrictions import Run, banned_runs, named_ways
 from stopsfirst.network.turns import TurnGraph
-from stopsfirst.notes import Note
+from stopsfirst.notes import Note, counted
 from stopsfirst.read.site import SiteData, no_features
-from stopsfirst.settings.site import MAX_CANDIDATES
+from stopsfirst.settings.site import MAX_CANDIDATES, MAX_STOPS
 
 _MANY_CUT_OFF = 0.2
 _TURNAROUND_REACH_M = 50.0
@@ -78,24 +79,22 @@ def build_network(site: SiteData, decisions: Decisions) -> Network:
     links, turnarounds, unused = _place_turnarounds(links, site)
     notes += [*closed, *entry_notes, *unused]
 
-    links, candidates, found = _automatic_candidates(links, entry, site, decisions.mid_block_m)
+    links, candidates, found = _free_candidates(links, entry, site, decisions.mid_block_m)
     notes += found
-    placed: dict[str, list[Candidate]] = {}
-    for what, points in (
-        ("--candidates", site.candidates),
-        ("--keep", decisions.keep),
-        ("--at", decisions.given),
-    ):
-        if points is not None and len(points):
-            links, placed[what], found = place_points(links, entry, candidates, points, what, site.ground)
+    fixed: dict[str, tuple[int, ...]] = {}
+    for what, points in (("--keep", decisions.keep), ("--at", decisions.given)):
+        if len(points):
+            links, placed, found = place_points(links, entry, candidates, points, what, site.ground)
+            check_stop_count(what, len(placed))
+            candidates, fixed[what] = _together(candidates, placed), tuple(candidate.node for candidate in placed)
             notes += found
-            others = [] if what == "--candidates" else candidates
-            candidates = list({candidate.node: candidate for candidate in (*others, *placed[what])}.values())
-    kept, given = (tuple(candidate.node for candidate in placed.get(what, ())) for what in ("--keep", "--at"))
+    kept, given = fixed.get("--keep", ()), fixed.get("--at", ())
 
     banned, restrictions = banned_runs(links, site.restrictions)
     passable = TurnGraph(links, entry, turnarounds, banned, 0.0).passable
     no_stop, unused = banned_places(links, candidates, bans)
+    if candidates and len(no_stop) == len(candidates) and not fixed:
+        raise NoPlanError(f"--ban leaves none of the site's {counted(len(candidates), 'candidate')}. Ban less.")
     no_stop |= {candidate.node for candidate in candidates if not passable[list(candidate.nodes)].any()}
     for node in no_stop.intersection((*kept, *given)):
         raise InputError(
@@ -120,6 +119,20 @@ def build_network(site: SiteData, decisions: Decisions) -> Network:
     )
 
 
+def check_stop_count(what: str, count: int) -> None:
+    """Refuse more fixed stops than one study takes."""
+    if count > MAX_STOPS:
+        raise InputError(
+            f"{what} has at least {count:,} stops, and one study takes up to {MAX_STOPS}. "
+            "Give only the site's own, or plan a part with --area."
+        )
+
+
+def _together(known: Sequence[Candidate], placed: Sequence[Candidate]) -> list[Candidate]:
+    """Add a user's candidates, whose names win."""
+    return list({candidate.node: candidate for candidate in (*known, *placed)}.values())
+
+
 def _place_turnarounds(links: Links, site: SiteData) -> tuple[Links, frozenset[int], list[Note]]:
     points = site.turnarounds.geometry.to_numpy()
     link, gap_m = links.nearest(points, links.drivable[::2])
@@ -130,17 +143,17 @@ def _place_turnarounds(links: Links, site: SiteData) -> tuple[Links, frozenset[i
     return links, frozenset(nodes.tolist()), notes
 
 
-def _automatic_candidates(
+def _free_candidates(
     links: Links, entry: int, site: SiteData, mid_block_m: float | None
 ) -> tuple[Links, list[Candidate], list[Note]]:
-    """Return the junctions of the site that a bus can reach, and any places between them."""
+    """Return the junctions that a bus can reach, or else the user's candidates, and any places in mid-block."""
     groups = [
         nodes
         for nodes in find_junctions(links)
         if site.area is None or shapely.intersects_xy(site.area, *links.xy[nodes].mean(axis=0))
     ]
     between = mid_block(links, entry, mid_block_m, site.area) if mid_block_m else np.empty(0, object)
-    count = len(groups) + len(between) if site.candidates is None else len(site.candidates)
+    count = len(between) + len(groups if site.candidates is None else site.candidates)
     if count > MAX_CANDIDATES:
         raise InputError(
             f"The site has {count:,} candidates, and one study takes up to {MAX_CANDIDATES:,}. Plan a part with "
@@ -148,6 +161,19 @@ def _automatic_candidates(
         )
     links, nodes = links.split(between, links.nearest(between, on_circuit(links, entry))[0])
     reached = links.arms(on_circuit(links, entry)) > 0
+    junctions = at_nodes(links, groups, reached)
+    added = at_nodes(links, list(np.setdiff1d(nodes, np.concatenate([[-1], *groups]))[:, None]), reached)
+    notes = _cut_off_notes(links, groups, reached)
+    if mid_block_m and not added:
+        message = f"--mid-block {mid_block_m:g} adds no candidate, as no block is long enough. Give a shorter spacing."
+        notes.append(Note("warning", "mid_block_unused", message))
+    if site.candidates is None or site.candidates.empty:
+        return links, [*junctions, *added], notes
+    links, own, moved = place_points(links, entry, [*junctions, *added], site.candidates, "--candidates", site.ground)
+    return links, _together(added, own), [*notes, *moved]
+
+
+def _cut_off_notes(links: Links, groups: Sequence[Ints], reached: Bools) -> list[Note]:
     cut_off = [group for group in groups if not reached[group].any()]
     message = "No road that was read takes a bus from the entry to this junction and back, so it is no candidate."
     notes = [Note("info", "junction_unreachable", message, shapely.Point(links.xy[group[0]])) for group in cut_off]
@@ -158,5 +184,4 @@ def _automatic_candidates(
             "outside the site, widen --area or plan the parts apart."
         )
         notes.append(Note("warning", "site_cut_off", message))
-    extra = np.setdiff1d(nodes, np.concatenate([[-1], *groups]))
-    return links, at_nodes(links, [*groups, *extra[:, None]], reached), notes
+    return notes

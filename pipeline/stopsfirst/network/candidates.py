@@ -87,16 +87,17 @@ def place_points(
             "any road that the bus can reach. Move it to such a road, or check the file's coordinate system."
         )
     links, nodes = links.split(points[match < 0], link[match < 0])
-    new = iter(at_nodes(links, list(nodes[:, None]), np.ones(len(links.xy), bool)))
-    by_node = {node: candidate for candidate in known for node in candidate.nodes}
+    taken = [node for candidate in known for node in candidate.nodes]
+    new = at_nodes(links, _places_among(links, nodes[~np.isin(nodes, taken)]), np.ones(len(links.xy), bool))
+    by_node = {node: candidate for candidate in (*new, *known) for node in candidate.nodes}
+    on_road = iter(nodes.tolist())
     placed: dict[int, Candidate] = {}
     notes = []
     for point, name, i in zip(points, given["name"], match, strict=True):
-        candidate = known[i] if i >= 0 else next(new)
-        candidate = by_node.get(candidate.node, candidate)
+        candidate = known[i] if i >= 0 else by_node[next(on_road)]
         moved_m = point.distance(shapely.Point(links.xy[candidate.node]))
         if candidate.node in placed:
-            message = f"Two points of {what} are at the same place, and count as one stop."
+            message = f"Two points of {what} are at one place, or facing each other, and count as one stop."
             notes.append(Note("warning", "stops_merged", message, point))
         elif moved_m >= 1:
             message = f"A point of {what} was moved {moved_m:.0f} m, to the {'junction' if i >= 0 else 'road'}."
@@ -104,3 +105,13 @@ def place_points(
             notes.append(Note("warning" if far else "info", "stop_moved", message, point))
         placed.setdefault(candidate.node, replace(candidate, name=name or candidate.name))
     return links, list(placed.values()), notes
+
+
+def _places_among(links: Links, nodes: Ints) -> list[Ints]:
+    """Group each node with the later ones within 25 m, such as the two sides of a stop."""
+    groups = []
+    while len(nodes):
+        beside = np.hypot(*(links.xy[nodes] - links.xy[nodes[0]]).T) < ONE_JUNCTION_M
+        groups.append(np.unique(nodes[beside]))
+        nodes = nodes[~beside]
+    return groups

@@ -17,6 +17,9 @@ ONE_JUNCTION_M = 25.0
 _WIDEST_M = 60.0
 """No junction but a mapped roundabout is wider, so a row of short jogs does not become one."""
 _FORK_DEGREES = 60.0
+_WIDEST_CIRCLE_M = 80.0
+_ROUND = 0.93
+"""A ring's area against that of a circle as long: an octagon has 0.95, and a square 0.79."""
 
 
 @dataclass(frozen=True)
@@ -59,7 +62,8 @@ def find_junctions(links: Links) -> list[Ints]:
     inner = [block for block in blocks(links, streets) if min(arms[block.start], arms[block.end]) > 2]
     members = {int(node): frozenset([int(node)]) for node in np.flatnonzero(arms > 2)}
     widest_m = np.full(len(arms), _WIDEST_M)
-    for ring in roundabouts(links, inner):
+    rings = roundabouts(links, inner)
+    for ring in rings:
         nodes = frozenset().union(*(members[block.start] | members[block.end] for block in ring))
         members.update(dict.fromkeys(nodes, nodes))
         widest_m[list(nodes)] = max(_WIDEST_M, _width(links, nodes) + 2 * ONE_JUNCTION_M)
@@ -70,16 +74,17 @@ def find_junctions(links: Links) -> list[Ints]:
 
     # What runs between the nodes of one junction is part of it, and not a street that meets there.
     leaving = {nodes: int(arms[list(nodes)].sum()) for nodes in members.values()}
+    on_ring = {block for ring in rings for block in ring}
     for block in inner:
         nodes = members[block.start]
-        if len(nodes) > 1 and block.end in nodes and (block.roundabout or block.length_m < _WIDEST_M):
+        if len(nodes) > 1 and block.end in nodes and (block in on_ring or block.length_m < _WIDEST_M):
             leaving[nodes] -= 2
     found = sorted(sorted(nodes) for nodes, count in leaving.items() if count > 2)
     return [np.array(nodes) for nodes in found if not (len(nodes) == 1 and _is_fork(links, nodes[0]))]
 
 
 def roundabouts(links: Links, among: list[Block]) -> list[list[Block]]:
-    """Find the rings that are mapped as roundabouts, or are small and one-way."""
+    """Find the rings that are mapped as roundabouts, or are small and either one-way or round."""
     mapped = nx.Graph((block.start, block.end) for block in among if block.roundabout)
     rings = [
         [block for block in among if block.roundabout and block.start in nodes]
@@ -89,7 +94,18 @@ def roundabouts(links: Links, among: list[Block]) -> list[list[Block]]:
     for nodes in nx.strongly_connected_components(nx.DiGraph((block.start, block.end) for block in short)):
         if len(nodes) > 2 and _width(links, frozenset(nodes)) <= _WIDEST_M:
             rings.append([block for block in short if {block.start, block.end} <= nodes])
-    return rings
+    on_ring = {block for ring in rings for block in ring}
+    return rings + _circles(links, [block for block in among if block not in on_ring])
+
+
+def _circles(links: Links, among: list[Block]) -> list[list[Block]]:
+    """Find the roundabouts of a drawing, which are plain circles that three or more streets join."""
+    lines = np.array([links.line(block.arcs) for block in among], object)
+    faces = shapely.get_parts(shapely.polygonize(lines))
+    small = 2 * shapely.minimum_bounding_radius(faces) <= _WIDEST_CIRCLE_M
+    circles = faces[small & (4 * np.pi * shapely.area(faces) > _ROUND * shapely.length(faces) ** 2)]
+    rings = [np.flatnonzero(shapely.covers(circle.exterior, lines)) for circle in circles]
+    return [[among[i] for i in ring] for ring in rings if len(ring) > 2]
 
 
 def driving_side(links: Links) -> str | None:
@@ -97,7 +113,7 @@ def driving_side(links: Links) -> str | None:
     votes = 0
     for ring in roundabouts(links, blocks(links, links.flag("street"))):
         lines = [links.line(block.arcs) for block in ring if block.one_way]
-        for ring_line in shapely.get_parts(shapely.line_merge(shapely.multilinestrings(lines), directed=True)):
+        for ring_line in shapely.get_parts(shapely.line_merge(shapely.MultiLineString(lines), directed=True)):
             if ring_line.is_ring:
                 votes += 1 if shapely.is_ccw(ring_line) else -1
     return None if votes == 0 else "right" if votes > 0 else "left"

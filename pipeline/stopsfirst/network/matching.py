@@ -25,6 +25,9 @@ def match_line(turns: TurnGraph, parts: np.ndarray, ground: Ground) -> tuple[int
     This is Viterbi's method on points along the line, tried in both directions. It returns no arcs if
     the turn rules allow no such drive.
     """
+    parts = parts[shapely.length(parts) > 0]
+    if not len(parts):
+        raise InputError("The line of --along has no length. Draw it along the roads that the bus is to take.")
     marks = [_marks(xy) for xy in _in_order(parts, _way_in(turns, parts))]
     samples = shapely.points(np.vstack([xy[1::2] for xy in marks]))
     direction = np.vstack([np.diff(xy[::2], axis=0) for xy in marks])

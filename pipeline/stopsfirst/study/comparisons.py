@@ -15,6 +15,7 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.loop import cheapest_loop
 from stopsfirst.solve.median import choose_stops
+from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.study.measures import meets
 from stopsfirst.study.model import Model, rides_between
 from stopsfirst.study.routes import Route, cost_m
@@ -99,9 +100,8 @@ def _allowed(model: Model, found: dict[int, Route | None], kind: str, why: str) 
 
 
 def _keeps_limits(model: Model, route: Route) -> bool:
-    coverage = model.dwellings[model.near[:, list(route.stops)].any(axis=1)].sum() / model.dwellings.sum()
-    covered = meets(coverage, model.settings.standard) or not model.settings.require_standard
-    return bool(covered and cost_m(model, route.arcs) <= model.problem.max_cost)
+    covered = meets(model.coverage(route.stops), model.settings.standard) or not model.settings.require_standard
+    return bool(covered and cost_m(model, route.arcs) <= model.problem.max_cost + SAME_COST_M)
 
 
 def stops_along(

@@ -7,13 +7,16 @@ from dataclasses import replace
 
 from stopsfirst.errors import NoPlanError, StandardNotMetError
 from stopsfirst.notes import counted
+from stopsfirst.settings.site import MAX_STOPS
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import most_covered
+from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.solve.search import cheapest_plan
-from stopsfirst.study.counts import fewest_that_will_do
+from stopsfirst.study.counts import fewest_that_will_do, lower_standard
 from stopsfirst.study.model import Model
 
-_DIAGNOSIS_S = 20.0
+_DIAGNOSIS_SHARE = 0.25
+"""The part of the time limit, or else one second, that an explanation may take on top of it."""
 
 
 class NoLoopError(NoPlanError):
@@ -22,17 +25,18 @@ class NoLoopError(NoPlanError):
 
 def why_no_plan(model: Model, counts: tuple[int, ...], *, proven: bool) -> NoPlanError:
     """Explain why none of these counts has a plan."""
-    settings, problem, clock = model.settings, model.problem, Clock(_DIAGNOSIS_S)
+    settings, problem = model.settings, model.problem
+    clock = Clock(max(1.0, _DIAGNOSIS_SHARE * settings.time_limit))
     stops = counted(counts[0], "stop") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} stops"
     stops += " with those of --keep" if problem.keep else ""
     if problem.cover is not None:
         best = most_covered(model.near, model.dwellings, counts[-1], clock.share(0.3), problem.keep)
         if best.proven and best.dwellings < problem.cover.needed:
-            share = best.dwellings / model.dwellings.sum()
+            share, fewest = best.dwellings / model.dwellings.sum(), fewest_that_will_do(model, clock)
+            more = f"--stops {fewest}" if fewest <= MAX_STOPS else "a smaller --area"
             return StandardNotMetError(
-                f"--require-standard cannot hold: {stops} put at most {share:.1%} of dwellings within "
-                f"{settings.within:g} m. Give --stops {fewest_that_will_do(model, clock)}, "
-                f"or --standard {math.floor(share * 1000) / 10:g}."
+                f"--require-standard cannot hold: {stops} can put at most {share:.1%} of dwellings within "
+                f"{settings.within:g} m. Give {more}, or {lower_standard(share)}."
             )
     if settings.max_length:
         unlimited = replace(problem, max_cost=math.inf)
@@ -42,8 +46,8 @@ def why_no_plan(model: Model, counts: tuple[int, ...], *, proven: bool) -> NoPla
             loop = "cheapest loop" if all(front.proven for front in fronts) else "cheapest loop found"
             return (NoPlanError if problem.cover is None else StandardNotMetError)(
                 f"--max-length {settings.max_length:g} cannot hold: the {loop} through {stops}"
-                f"{' that meet the standard' if problem.cover else ''} costs {cheapest_m:.0f} m. "
-                f"Give --max-length {math.ceil(cheapest_m)} or more."
+                f"{' that meet the standard' if problem.cover else ''} costs {round(cheapest_m, 1):g} m. "
+                f"Give --max-length {math.ceil(cheapest_m - SAME_COST_M)} or more."
             )
     if not proven:
         cure = "Raise --time-limit" if settings.method == "exact" else "Use --method exact"

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+import math
+
+import numpy as np
+
 from stopsfirst.errors import InputError, NoPlanError, StandardNotMetError
 from stopsfirst.notes import Note, counted
 from stopsfirst.settings.site import MAX_STOPS
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import fewest_stops
-from stopsfirst.study.measures import meets
+from stopsfirst.study.measures import ROUNDING, meets
 from stopsfirst.study.model import Model
 from stopsfirst.study.recommend import NEARLY_THE_BEST
 
@@ -19,13 +23,10 @@ def settle_counts(model: Model, clock: Clock) -> tuple[tuple[int, ...], list[Not
     _check_candidates(model)
     settings, most, least = model.settings, len(model.candidates), max(1, len(model.network.kept))
     if not settings.counts:
-        first = max(least, fewest_that_will_do(model, clock))
-        if first > MAX_STOPS:
-            raise InputError(
-                f"This site needs about {first} stops, and one study takes up to {MAX_STOPS}. "
-                "Plan a part with --area, or several parts with the batch command."
-            )
-        return tuple(range(first, min(first + _AUTO_COUNTS - 1, most, MAX_STOPS) + 1)), []
+        _refuse_too_many(_fewest_conceivable(model), "at least")
+        first = fewest_that_will_do(model, clock)
+        _refuse_too_many(first, "about")
+        return tuple(counts_from(first, model)), []
 
     counts = tuple(n for n in settings.counts if least <= n <= most)
     if not counts and settings.counts[-1] < least:
@@ -42,13 +43,43 @@ def settle_counts(model: Model, clock: Clock) -> tuple[tuple[int, ...], list[Not
     return counts, [Note("warning", "count_left_out", message)] if left_out else []
 
 
+def counts_from(first: int, model: Model) -> range:
+    """Return five counts from this one, or as many as the site and one study take."""
+    return range(first, min(first + _AUTO_COUNTS - 1, len(model.candidates), MAX_STOPS) + 1)
+
+
 def fewest_that_will_do(model: Model, clock: Clock) -> int:
     """Return the fewest stops that meet the standard, or, if none can, come within a point of the most."""
-    reachable = meets(model.most_coverage, model.settings.standard)
-    share = model.settings.standard / 100 if reachable else model.most_coverage - NEARLY_THE_BEST
-    fewest = fewest_stops(model.cover(share), clock, model.ids(model.network.kept))
+    fewest = fewest_stops(model.cover(_share_that_will_do(model)), clock, model.ids(model.network.kept))
     assert fewest is not None, "all the candidates together cover that share"
     return len(fewest.stops)
+
+
+def _share_that_will_do(model: Model) -> float:
+    reachable = meets(model.most_coverage, model.settings.standard)
+    return model.settings.standard / 100 if reachable else model.most_coverage - NEARLY_THE_BEST
+
+
+def _fewest_conceivable(model: Model) -> int:
+    """Return the stops that it would take if no two were near the same home: a bound that needs no search."""
+    # Unlike @, einsum makes no copy of the matrix in floats.
+    each = np.sort(np.einsum("h,hc->c", model.dwellings, model.near))[::-1]
+    return 1 + int(np.searchsorted(each.cumsum(), model.cover(_share_that_will_do(model)).needed))
+
+
+def _refuse_too_many(n: int, qualifier: str) -> None:
+    if n > MAX_STOPS:
+        raise InputError(
+            f"This site needs {qualifier} {n} stops, and one study takes up to {MAX_STOPS}. "
+            "Plan a part with --area, or several parts with the batch command."
+        )
+
+
+def lower_standard(coverage: float) -> str:
+    """Return the option for the highest standard that a coverage meets."""
+    percent = math.floor((coverage + ROUNDING) * 1000) / 10
+    # Between 0 and 1 it would be taken for a share.
+    return f"--standard {percent if percent >= 1 else 0:g}"
 
 
 def out_of_reach(model: Model) -> str:
@@ -80,7 +111,7 @@ def _check_candidates(model: Model) -> None:
         raise NoPlanError(
             f"A bus cannot come back from {which} without a U-turn. Give --u-turns allow, or add a turnarounds layer."
         )
-    if not model.value.any():
+    if not model.near.any() and not model.value.any():
         raise NoPlanError(
             "No home can walk to any candidate. Check that the homes' streets join the bus roads "
             "(stopsfirst inspect shows where they do not), or give --walk detour."
@@ -88,6 +119,6 @@ def _check_candidates(model: Model) -> None:
     if settings.require_standard and not meets(model.most_coverage, settings.standard):
         raise StandardNotMetError(
             f"--require-standard cannot hold: all candidates together put only {model.most_coverage:.1%} of "
-            f"dwellings within {settings.within:g} m. Give --standard {int(model.most_coverage * 1000) / 10:g} "
-            f"or less, or {_more_candidates(model)}."
+            f"dwellings within {settings.within:g} m. Give {lower_standard(model.most_coverage)}, "
+            f"or {_more_candidates(model)}."
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import geopandas as gpd
@@ -9,11 +10,11 @@ import numpy as np
 import shapely
 
 from stopsfirst.errors import InputError
-from stopsfirst.network.build import Decisions
+from stopsfirst.network.build import Decisions, check_stop_count
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.features import read_features
 from stopsfirst.read.site import SiteData, no_features
-from stopsfirst.settings.site import MAX_STOPS, SiteOptions
+from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import Settings
 
 _FACING_M = 60.0
@@ -38,11 +39,7 @@ def read_decisions(site: SiteData, settings: Settings, at: Any = None) -> tuple[
     keep = read(settings.keep, "--keep", 0)
     for what, points in (("--keep", keep), ("--at", given)):
         # The two sides of a stop may be given apart.
-        if len(points) > 2 * MAX_STOPS:
-            raise InputError(
-                f"{what} has {len(points):,} points, and one study takes up to {MAX_STOPS} stops. "
-                "Give only the site's own, or plan a part with --area."
-            )
+        check_stop_count(what, math.ceil(len(points) / 2))
     ban, along = read(settings.ban, "--ban"), read(settings.along, "--along", 1)
     return Decisions(keep, ban, given, along, settings.mid_block), notes
 

@@ -11,11 +11,11 @@ import numpy as np
 
 from stopsfirst.network.build import Network
 from stopsfirst.network.candidates import Candidate
-from stopsfirst.network.graphs import Bools, Floats, Ints
+from stopsfirst.network.graphs import Bools, Floats, Ints, slices
 from stopsfirst.network.hills import Slopes
 from stopsfirst.network.turns import TurnGraph
 from stopsfirst.network.walks import Walks
-from stopsfirst.notes import Note
+from stopsfirst.notes import Note, counted
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.study import Settings
 from stopsfirst.solve.problem import Cover, Problem, Rides
@@ -70,13 +70,23 @@ class Model:
 
     @cached_property
     def near(self) -> Bools:
-        """[home, candidate]: whether the walk is within the standard."""
-        return self.walk_m <= self.settings.within
+        """[home, candidate]: whether the walk is within the standard.
+
+        It does not wait for `walk_m`, which is eight times the size, so that a vast site is refused in little memory.
+        """
+        near = np.empty((len(self.dwellings), len(self.nodes)), bool)
+        for part in slices(len(self.nodes), len(self.dwellings)):
+            near[:, part] = self.walks.metres(self.nodes[part]) <= self.settings.within
+        return near
+
+    def coverage(self, stops: Sequence[int]) -> float:
+        """The share of the dwellings that are near one of these candidates."""
+        return float(self.dwellings[self.near[:, list(stops)].any(axis=1)].sum() / self.dwellings.sum())
 
     @cached_property
     def most_coverage(self) -> float:
         """The coverage of all candidates together."""
-        return float(self.dwellings[self.near.any(axis=1)].sum() / self.dwellings.sum())
+        return self.coverage(range(len(self.nodes)))
 
     def cover(self, share: float) -> Cover:
         """The demand that this share of the dwellings is near a stop."""
@@ -141,11 +151,9 @@ def _harm_of_ban(never: Model) -> str:
     if not {*network.kept, *network.given} <= set(never.nodes):
         return "a bus cannot come back from a stop that you gave"
     if left < max(settings.counts, default=0):
-        return f"only {left} candidates are left for {max(settings.counts)} stops"
-    banned, allowed = (
-        never.most_coverage,
-        replace(never, settings=replace(settings, u_turns="allow")).most_coverage,
-    )
+        return f"there would be only {counted(left, 'candidate')} for {max(settings.counts)} stops"
+    banned = never.most_coverage
+    allowed = replace(never, settings=replace(settings, u_turns="allow")).most_coverage
     lost = meets(allowed, settings.standard) and not meets(banned, settings.standard)
     if lost or allowed - banned > _BAN_COSTS_TOO_MUCH + ROUNDING:
         return f"at most {banned:.1%} of dwellings could be within {settings.within:g} m, against {allowed:.1%}"

@@ -30,7 +30,7 @@ def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Not
         yield Note("warning", "home_reaches_no_stop", message, shapely.Point(xy))
 
     low, high = _USUAL_SPACING_M
-    if not low <= plan.spacing_m <= high:
+    if plan.n_stops > 1 and not low <= plan.spacing_m <= high:
         message = f"The stops are {plan.spacing_m:.0f} m apart, outside the paper's {low} to {high} m."
         yield Note("info", "spacing", message)
 

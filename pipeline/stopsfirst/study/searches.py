@@ -61,12 +61,8 @@ def _routes(
         notes.append(Note("warning", "count_has_no_plan", str(error)))
     routes = front_routes(model, fronts)
     retraced, retraced_notes = comparisons.in_and_outs(model, [r for r in routes if r.best_access], clock)
-    return [*routes, *retraced, *squared, *along, *given], [
-        *notes,
-        *along_notes,
-        *retraced_notes,
-        *squared_notes,
-    ]
+    notes += [*along_notes, *retraced_notes, *squared_notes]
+    return [*routes, *retraced, *squared, *along, *given], notes
 
 
 def _fronts(model: Model, counts: Sequence[int], clock: Clock, progress: Progress) -> Mapping[int, Front]:
@@ -82,15 +78,10 @@ def _fronts(model: Model, counts: Sequence[int], clock: Clock, progress: Progres
 
 def _most_useful_first(model: Model, fronts: Mapping[int, Front]) -> list[int]:
     """Order the counts by how likely each is to hold the recommendation."""
-    total, settings = model.dwellings.sum(), model.settings
+    settings = model.settings
     plans = pd.DataFrame(
         [
-            (
-                n,
-                plan.utility,
-                plan.length,
-                model.dwellings @ model.near[:, list(plan.stops)].any(axis=1) / total,
-            )
+            (n, plan.utility, plan.length, model.coverage(plan.stops))
             for n, front in fronts.items()
             for plan in front.plans
         ],

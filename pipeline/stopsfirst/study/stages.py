@@ -30,8 +30,8 @@ def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress:
     progress("Building the network")
     decisions, notes = read_decisions(site, settings, check.at)
     network = build_network(site, decisions)
-    if network.given and not settings.counts:
-        settings = replace(settings, stops=len(network.given))
+    if network.given:
+        settings = replace(settings, stops=(*settings.counts, max(len(network.given), len(network.kept))))
 
     progress("Measuring the walks")
     heights = None if settings.dem is None else partial(heights_at, settings.dem, site.ground)

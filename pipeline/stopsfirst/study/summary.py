@@ -134,9 +134,11 @@ def _checked(study: StudyData) -> list[str]:
     best = _best_access(study, plan.n_stops)
     if best is not None:
         gap = _compared(plan.utility, best.utility, "{:.1%} below", "{:.1%} above", "level with")
+        limited = any(study.run[key] for key in ("keep", "max_length", "require_standard"))
+        stops = counted(plan.n_stops, "stop") + " within your limits" * limited
         lines.append(
             f"Its access is {gap} the {'proven optimum' if best.stops_proven else 'best found'} for "
-            f"{counted(plan.n_stops, 'stop')} (plan {best.plan_id}), which has {_near(study, best.coverage)}."
+            f"{stops} (plan {best.plan_id}), which has {_near(study, best.coverage)}."
         )
     return lines
 
