@@ -1,5 +1,6 @@
 """The five real sites from file to result, and what the command spends outside the search."""
 
+import compileall
 import subprocess
 import sys
 import tempfile
@@ -12,7 +13,8 @@ import stopsfirst as sf
 from benchmarks.measure import data_folder, in_new_process, print_table, ready, seconds, timed
 from benchmarks.real_sites import SITES
 
-REPEATS = 5
+REPEATS = 9
+COMMAND = "stopsfirst plan"
 TIMED_COMMAND = """
 import sys, time
 from stopsfirst.cli import main
@@ -75,15 +77,19 @@ def _plan(data: Path, name: str, stops: object) -> tuple[tuple[object, ...], flo
 
 def _outside_the_search(data: Path) -> Iterator[tuple[object, ...]]:
     file, options = SITES["Duffryn"]
+    # pip compiles an installed package to bytecode, as it has the peers, but not a checkout.
+    compileall.compile_dir(Path(sf.__file__).parent, quiet=1)
+    times_s: dict[str, list[float]] = {name: [] for name in (COMMAND, *PEERS)}
     with tempfile.TemporaryDirectory() as folder:
         words = ["plan", data / file, *(f"--{name}={value}" for name, value in options.items())]
-        command = partial(_python, TIMED_COMMAND, *words, "--time-limit=5", "-o", Path(folder) / "result.gpkg")
-        runs = [timed(command) for _ in range(REPEATS)]
-    outside_s = median(time_s - float(printed.split()[0]) for printed, time_s in runs)
-    yield "stopsfirst plan", seconds(outside_s), 1
-    for name, script in PEERS.items():
-        time_s = timed(partial(_python, script, data / file), REPEATS)[1]
-        yield name, seconds(time_s), f"{outside_s / time_s:.1f}"
+        command = partial(_python, TIMED_COMMAND, *words, "-o", Path(folder) / "result.gpkg")
+        for _ in range(REPEATS):  # In turn, so that a slow spell of the computer falls on all alike.
+            printed, time_s = timed(command)
+            times_s[COMMAND].append(time_s - float(printed.split()[0]))
+            for name, script in PEERS.items():
+                times_s[name].append(timed(partial(_python, script, data / file))[1])
+    for name, own_s in times_s.items():
+        yield name, seconds(median(own_s)), f"{median(times_s[COMMAND]) / median(own_s):.1f}"
 
 
 def _python(script: str, *words: object) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import io
 import sys
@@ -57,8 +58,9 @@ class Program(click.Group):
             # A street's name may hold letters that a Windows code page lacks.
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="replace")
-        # Loading the libraries makes a million objects that live to the end, and need no looking over.
+        # Loading the libraries makes a million objects that live to the end, and need no looking over, even then.
         gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
         try:
             return super().invoke(ctx)
         except StopsfirstError as error:

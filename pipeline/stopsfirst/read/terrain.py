@@ -11,7 +11,6 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 from pyproj import CRS
-from scipy.ndimage import map_coordinates
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.ground import Ground, on_earth
@@ -46,6 +45,8 @@ def opened_raster(given: Any) -> Iterator[Any]:
 
 def heights_at(given: Any, ground: Ground, xy: _Floats) -> _Floats:
     """Interpolate heights in metres at points of the ground; NaN where the raster has none."""
+    from scipy.ndimage import map_coordinates  # Most studies have no hills, and need not load it.
+
     with opened_raster(given) as raster:
         cells, window = _cells_at(raster, ground, xy)
         grid, inside = _metres(raster, window), ((cells >= 0) & (cells <= np.c_[list(raster.shape)])).all(axis=0)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from array import array
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from itertools import islice
+from math import inf
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import osmium
-import shapely
-from osmium.filter import IdFilter, KeyFilter
+from osmium.filter import KeyFilter
 from osmium.io import File, FileBuffer
 from osmium.osm import NODE, RELATION, WAY
 
@@ -19,20 +19,18 @@ from stopsfirst.read.osm.collector import Collector
 from stopsfirst.read.osm.elements import (
     NODE_KEYS,
     WAY_KEYS,
-    WORLD,
     Bounds,
-    Coordinates,
     Extract,
     Member,
     Node,
     Relation,
     Way,
     is_wanted_relation,
-    overlapping,
     within,
 )
 
-_WAYS_AT_ONCE = 20_000
+_WKB_HEADER = 9
+"""The bytes of a line before its coordinates, which osmium writes in this computer's byte order."""
 
 
 class _NegativeIdError(Exception):
@@ -66,11 +64,15 @@ def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
         for item in _scan(data, NODE, locator, KeyFilter(*NODE_KEYS))
         if (at := item.location).valid() and within(at.lon, at.lat, bounds)
     ]
-    near = dict(_ways_near(_scan(data, WAY, KeyFilter(*WAY_KEYS), locator), bounds))
-    ways = [Way(item.id, _tags(item), near[item.id]) for item in _scan(data, WAY, IdFilter(_positive(near)))]
-
-    member_ways = IdFilter(_positive(ref for kind, ref in members if kind == "w"))
-    places = {("w", ref): xy for ref, xy in _ways_near(_scan(data, WAY, member_ways, locator), WORLD)}
+    ways, places, factory = [], {}, osmium.geom.WKBFactory()
+    for item in _scan(data, WAY, locator):
+        ref, flat = item.id, _lon_lat(item, factory)
+        if not flat:
+            continue
+        if ("w", ref) in members:
+            places["w", ref] = np.reshape(flat, (-1, 2))
+        if _overlaps(flat, bounds) and not (tags := _tags(item)).keys().isdisjoint(WAY_KEYS):
+            ways.append(Way(ref, tags, np.reshape(flat, (-1, 2))))
     for ref in _positive(ref for kind, ref in members if kind == "n"):
         with suppress(KeyError):
             at = store.get(ref)
@@ -104,28 +106,21 @@ def _read_slowly(data: File | FileBuffer, bounds: Bounds) -> Extract:
     return collector.extract()
 
 
-def _ways_near(ways: Iterator[Any], bounds: Bounds) -> Iterator[tuple[int, Coordinates]]:
-    factory = osmium.geom.WKBFactory()
-    shapes = ((way.id, _shape(way, factory)) for way in ways)
-    while batch := list(islice(shapes, _WAYS_AT_ONCE)):
-        whole = [(ref, shape) for ref, shape in batch if isinstance(shape, bytes)]
-        if whole:
-            xy, owner = shapely.get_coordinates(shapely.from_wkb([s for _, s in whole]), return_index=True)
-            edges = np.searchsorted(owner, np.arange(len(whole) + 1))
-            for i in np.flatnonzero(overlapping(xy, edges[:-1], bounds)):
-                yield whole[i][0], xy[edges[i] : edges[i + 1]].copy()
-        for ref, shape in batch:
-            if not isinstance(shape, bytes) and len(shape) and overlapping(shape, np.array([0]), bounds)[0]:
-                yield ref, shape
-
-
-def _shape(way: Any, factory: Any) -> bytes | Coordinates:
-    """Return a way as WKB, which is quick, or node by node if some of its nodes are missing."""
+def _lon_lat(way: Any, factory: Any) -> Sequence[float]:
+    """Return a way's coordinates in one row: through WKB, which is quick, or node by node if some are missing."""
     try:
-        return bytes.fromhex(factory.create_linestring(way, osmium.geom.ALL))
+        return array("d", bytes.fromhex(factory.create_linestring(way, osmium.geom.ALL))[_WKB_HEADER:])
     except (osmium.InvalidLocationError, RuntimeError):
         _positive(node.ref for node in way.nodes)
-        return np.array([(n.lon, n.lat) if n.location.valid() else (np.nan, np.nan) for n in way.nodes])
+        return [value for n in way.nodes for value in ((n.lon, n.lat) if n.location.valid() else (np.nan, np.nan))]
+
+
+def _overlaps(flat: Sequence[float], bounds: Bounds) -> bool:
+    """Tell whether a way's box overlaps the bounds. For so few numbers numpy is slower."""
+    west, south, east, north = bounds
+    lon, lat = flat[::2], flat[1::2]
+    # A comparison with NaN is false, so a missing node never displaces a number that stands before it.
+    return max(-inf, *lon) >= west and min(inf, *lon) <= east and max(-inf, *lat) >= south and min(inf, *lat) <= north
 
 
 def _tags(item: Any) -> dict[str, str]:
