@@ -21,7 +21,7 @@ from stopsfirst.solve.kernels.archive import merge, new_archive, offer
 from stopsfirst.solve.kernels.bound import Pace, tighten
 from stopsfirst.solve.kernels.loops import complete
 from stopsfirst.solve.kernels.swaps import explore, score_swaps
-from stopsfirst.solve.kernels.tours import Roads, follow, improve, insertion
+from stopsfirst.solve.kernels.tours import Roads, follow, grow, improve, insertion
 from stopsfirst.solve.kernels.tree import advance
 from stopsfirst.solve.model import Model, new_neighbourhood, new_tree
 
@@ -85,6 +85,7 @@ def _sample_calls() -> list[tuple[Any, tuple[Any, ...]]]:
         (merge, (archive, archive)),
         (follow, (around.drive, stops)),
         (insertion, (around.drive, 0, 0)),
+        (grow, (around.drive, stops, 0, stops)),
         (improve, (around.drive, stops)),
         (score_swaps, (around.access, stops)),
         (explore, (around, stops, archive)),

@@ -9,7 +9,7 @@ import numpy as np
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.homes import served_by
 from stopsfirst.solve.kernels.archive import Archive, new_archive, offer
-from stopsfirst.solve.kernels.tours import Drive, follow, insertion, new_drive
+from stopsfirst.solve.kernels.tours import Drive, follow, grow, insertion, new_drive
 from stopsfirst.solve.local import LocalSearch
 from stopsfirst.solve.loop import quick_order
 from stopsfirst.solve.median import BestStops, maximise, reach, rounding
@@ -70,12 +70,10 @@ def seed(draft: Draft, clock: Clock) -> None:
 def _short_order(drive: Drive, stops: tuple[int, ...], n: int) -> Ints:
     """Grow a loop from some stops by adding whichever candidate lengthens it least."""
     order = quick_order(drive, stops)
-    left = [candidate for candidate in range(len(drive.roads.start) - 2) if candidate not in stops]
-    follow(drive, order)
-    left = sorted(left, key=lambda stop: insertion(drive, len(order), stop))[: n + _SPARE_CANDIDATES]
-    while len(order) < n:
+    spare = [candidate for candidate in range(len(drive.roads.start) - 2) if candidate not in stops]
+    if len(spare) > n + _SPARE_CANDIDATES:
         follow(drive, order)
-        (_, place), stop = min((insertion(drive, len(order), stop), stop) for stop in left)
-        order = np.insert(order, place, stop)
-        left.remove(stop)
-    return order
+        spare = sorted(spare, key=lambda stop: insertion(drive, len(order), stop))[: n + _SPARE_CANDIDATES]
+    grown = np.append(order, np.zeros(n - len(order), np.int64))
+    grow(drive, grown, len(order), np.array(spare, np.int64))
+    return grown

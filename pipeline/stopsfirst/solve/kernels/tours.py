@@ -87,6 +87,25 @@ def insertion(drive: Drive, n: int, candidate: int) -> tuple[float, int]:
 
 
 @kernel
+def grow(drive: Drive, stops: Ints, held: int, spare: Ints) -> None:
+    """Fill the places after the first `held`, each time with the spare candidate that adds least cost.
+
+    The spare candidates are shuffled.
+    """
+    for count in range(held, len(stops)):
+        follow(drive, stops[:count])
+        left = len(spare) - (count - held)
+        best, best_index, best_place = np.inf, 0, 0
+        for index in range(left):
+            cost, place = insertion(drive, count, spare[index])
+            if cost < best:
+                best, best_index, best_place = cost, index, place
+        for later in range(count, best_place, -1):
+            stops[later] = stops[later - 1]
+        stops[best_place], spare[best_index] = spare[best_index], spare[left - 1]
+
+
+@kernel
 def improve(drive: Drive, stops: Ints) -> float:
     """Reorder the stops by 2-opt and Or-opt until neither helps, and return the cost."""
     cost, previous = follow(drive, stops), np.nan
