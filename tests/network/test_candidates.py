@@ -104,6 +104,11 @@ def test_a_mid_block_spacing_that_adds_nothing_is_noted():
     assert "mid_block_unused" in codes(sf.plan(grid_site(), stops=1, mid_block=1000))
 
 
+def test_junctions_on_the_edge_of_the_area_are_candidates():
+    site = grid_site(area=box(200.001, 200.001, 399.999, 399.999))
+    assert set(places(site.candidates)) == {(200, 200), (200, 400), (400, 200), (400, 400)}
+
+
 def test_a_one_way_trap_has_no_candidate():
     trap = [road((400, 0), (600, 0), oneway="yes"), [(600, 0), (700, 0), (700, 100), (600, 0)]]
     site = make_site([STEM, RING, *trap], HOMES)

@@ -66,6 +66,11 @@ def test_a_home_on_a_distant_island_can_reach_no_stop():
     assert "home_reaches_no_stop" in codes(study)
 
 
+def test_a_home_on_an_island_is_pointed_out_before_planning():
+    notes = make_site([STEM, RING, [(0, 900), (200, 900)]], [(100, 10), (100, 910)]).notes
+    assert notes[notes.code == "island"].get_coordinates().to_numpy().tolist() == [[100, 910]]
+
+
 def test_a_home_passes_over_a_stray_road_when_the_network_is_near():
     assert homes_of([STEM, RING, [(80, 50), (120, 50)]], [(100, 45)]).walk_m[0] == pytest.approx(145)
 

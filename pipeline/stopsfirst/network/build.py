@@ -26,6 +26,8 @@ from stopsfirst.read.site import SiteData, no_features
 from stopsfirst.settings.site import MAX_CANDIDATES, MAX_STOPS
 
 _MANY_CUT_OFF = 0.2
+_ON_THE_EDGE_M = 0.1
+"""An area is often traced along centrelines, and rounding must not decide which of their junctions it holds."""
 _TURNAROUND_REACH_M = 50.0
 _TURNAROUND_AT_NODE_M = 10.0
 
@@ -147,12 +149,13 @@ def _free_candidates(
     links: Links, entry: int, site: SiteData, mid_block_m: float | None
 ) -> tuple[Links, list[Candidate], list[Note]]:
     """Return the junctions that a bus can reach, or else the user's candidates, and any places in mid-block."""
+    area = None if site.area is None else site.area.buffer(_ON_THE_EDGE_M)
     groups = [
         nodes
         for nodes in find_junctions(links)
-        if site.area is None or shapely.intersects_xy(site.area, *links.xy[nodes].mean(axis=0))
+        if area is None or shapely.intersects_xy(area, *links.xy[nodes].mean(axis=0))
     ]
-    between = mid_block(links, entry, mid_block_m, site.area) if mid_block_m else np.empty(0, object)
+    between = mid_block(links, entry, mid_block_m, area) if mid_block_m else np.empty(0, object)
     count = len(between) + len(groups if site.candidates is None else site.candidates)
     if count > MAX_CANDIDATES:
         raise InputError(

@@ -52,6 +52,10 @@ def front_homes(links: Links, site: SiteData, stop_nodes: Sequence[int]) -> tupl
         )
         for i in np.flatnonzero((gap_m <= NEAR_ROAD_M) & ~connected[any_link])
     ]
+    message = "The only roads near this home lead to no candidate. Look for a gap between them and the others."
+    notes += [
+        Note("info", "island", message, point) for point in points[(gap_m > NEAR_ROAD_M) & (any_m <= NEAR_ROAD_M)]
+    ]
     return np.select([gap_m <= NEAR_ROAD_M, any_m <= NEAR_ROAD_M], [link, any_link], -1), notes
 
 
