@@ -81,7 +81,7 @@ def draw(trials: dict[str, list[Trial]]) -> None:
         time.axhline(LIMIT_S, color="0.5", linestyle="--", linewidth=1)
         time.set_title(", ".join(f"{size} {name}" for name, size in BASE.items() if name != varied), size=10)
         memory.set(xlabel=varied, xscale="linear" if varied == "stops" else "log")
-        memory.set_xticks(sizes, [f"{size:,}" for size in sizes])
+        memory.set_xticks(sizes, [f"{size:,}" for size in sizes], size=8.5)
         memory.set_xticks([], minor=True)
     panels[0, 0].set(yscale="log", ylabel="time to prove the front (s)", ylim=(None, 3 * LIMIT_S))
     panels[0, 0].yaxis.set_major_formatter("{x:g}")

@@ -57,7 +57,9 @@ class Ground:
         assert datum is not None
         meridian = datum.prime_meridian
         offset = np.degrees(meridian.longitude * float(meridian.unit_conversion_factor)) if meridian else 0.0
-        return ProjectedCRS(TransverseMercatorConversion(lat, lon - offset), geodetic_crs=datum)
+        local = ProjectedCRS(TransverseMercatorConversion(lat, lon - offset), geodetic_crs=datum)
+        # Each transformer parses it again, and PROJ reads WGS 84 far sooner from WKT than from JSON.
+        return CRS.from_wkt(local.to_wkt())
 
     @cached_property
     def _transformer(self) -> Transformer:
