@@ -132,7 +132,7 @@ def test_awkward_names_stay_inside_the_folder_and_stay_text(town):
     rows = sheet(town)
     assert [row["name"] for row in rows] == [names[0], "'" + names[1]]
     assert (town / "out" / "summary.csv").read_bytes().startswith(codecs.BOM_UTF8)
-    assert gpd.read_file(town / "out" / "summary.gpkg")["name"].tolist() == names
+    assert gpd.read_file(town / "out" / "summary.gpkg", layer="summary")["name"].tolist() == names
     inside = {path.name for path in (town / "out").iterdir()}
     assert inside == {"summary.csv", "summary.gpkg", *(row["file"] for row in rows)}
     assert {path.name for path in town.iterdir()} == {"town.gpkg", "areas.gpkg", "out"}
