@@ -26,11 +26,11 @@ class Outcome:
 
 def outcome_of(area: Area, study: StudyData, *, skipped: bool = False) -> Outcome:
     """Sum up a study by its chosen plan."""
-    plan, plans, homes, notes = study.plan(), *(study.layers[name] for name in ("plans", "homes", "notes"))
+    plan, homes, notes = study.plan(), study.layers["homes"], study.layers["notes"]
     figures = {
         **{name: plan[name] for name in _OF_THE_PLAN},
         "meets_standard": complies(study),
-        "proven": bool(plans.proven[plans.kind == "front"].all()),
+        "proven": study.proven,
         "homes": len(homes),
         "dwellings": homes.dwellings.sum(),
         "entry_guessed": bool((notes.code == "entry_guessed").any()),

@@ -26,7 +26,7 @@ from stopsfirst.notes import Note, Progress, counted
 from stopsfirst.settings.batch import BatchOptions
 from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import Settings
-from stopsfirst.solve.compile import warm_up
+from stopsfirst.solve.compile import COMPILING, warm_up
 from stopsfirst.solve.workers import all_cores
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.files import PathLike, made_folder
@@ -93,7 +93,7 @@ def _workers(options: BatchOptions, areas: int, progress: Progress) -> Workers:
     if options.scheduler:
         return Cluster(options.scheduler, progress)
     # Compiled here, the kernels are in the cache for every worker.
-    announce = partial(progress, "Compiling the search. This happens once, and takes up to a minute")
+    announce = partial(progress, COMPILING)
     return Processes(min(options.workers or all_cores(), areas), all_cores(), partial(warm_up, announce))
 
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import re
 import sqlite3
-import warnings
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
@@ -81,8 +80,7 @@ def ranked(outcomes: Sequence[Outcome], crs: CRS | None) -> gpd.GeoDataFrame:
 
 def write_summary(summary: gpd.GeoDataFrame, layer_path: Path, sheet_path: Path) -> None:
     """Write both forms."""
-    with replacing(layer_path) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+    with replacing(layer_path) as draft:
         write_layer(summary, draft, "summary", "MultiPolygon")
         dress_batch_summary(draft, "summary")
     sheet = pd.DataFrame(summary[list(FIELDS)]).assign(**{name: summary[name].map(as_cell) for name in _TEXT})

@@ -15,6 +15,7 @@ from stopsfirst.batch.areas import Area
 from stopsfirst.batch.job import Job
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground
+from stopsfirst.network.junctions import ONE_JUNCTION_M
 from stopsfirst.notes import Note, Progress, counted
 from stopsfirst.read.cut import cut_site, extent_of
 from stopsfirst.read.features import fingerprint
@@ -29,8 +30,6 @@ from stopsfirst.settings.study import Settings
 
 _ENTRY_REACH_M = 1_000.0
 """An entry lies at the end of its estate's stem. One farther off than this is another estate's."""
-_BAN_REACH_M = 25.0
-"""A banned point takes away the candidate that is this near."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,9 +92,10 @@ class Town:
             return None
         frame = self.given["ban"]
         shapes = site.ground.to_metres(shapes_of(frame), self.source.crs)
-        on_roads = shapely.STRtree(shapes_of(site.roads)).query(shapes, "dwithin", _BAN_REACH_M)[0]
+        # A banned point takes away a candidate that is as near as this.
+        on_roads = shapely.STRtree(shapes_of(site.roads)).query(shapes, "dwithin", ONE_JUNCTION_M)[0]
         closing = (kinds_of(shapes) == LINE) & np.isin(np.arange(len(shapes)), on_roads)
-        return _or_none(frame[closing | shapely.dwithin(site.area, shapes, _BAN_REACH_M)])
+        return _or_none(frame[closing | shapely.dwithin(site.area, shapes, ONE_JUNCTION_M)])
 
 
 def read_town(path: Any, options: SiteOptions, settings: Settings, progress: Progress, notes: list[Note]) -> Town:

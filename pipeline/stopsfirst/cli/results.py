@@ -26,7 +26,7 @@ def show_study(study: StudyData, written: list[Path], *, as_json: bool, quiet: b
                 **_of_site(study, written[0]),
                 "summary": sentences(study),
                 "complies": complies(study),
-                "proven": bool(plans.proven[plans.kind == "front"].all()),
+                "proven": study.proven,
                 "chosen": _records(plans[plans.chosen])[0],
                 "stops": _records(study.layers["stops"]),
                 "plans": _records(plans),

@@ -140,6 +140,10 @@ class Links:
         """The vertices of an arc, in driving order."""
         return self._vertices[arc]
 
+    def driven_m(self, arcs: Sequence[int] | Ints) -> Floats:
+        """[step]: how far a bus has gone after so many of these arcs, from none to all."""
+        return np.append(0.0, self.length[np.asarray(arcs) >> 1].cumsum())
+
     def line(self, arcs: Sequence[int]) -> shapely.LineString:
         """The line of a drive, made of the links' own vertices; empty if it goes nowhere."""
         if not len(arcs):

@@ -25,6 +25,8 @@ from stopsfirst.solve.kernels.tours import Roads, follow, grow, improve, inserti
 from stopsfirst.solve.kernels.tree import advance
 from stopsfirst.solve.model import Model, new_neighbourhood, new_tree
 
+COMPILING = "Compiling the search. This happens once, and takes up to a minute"
+
 
 def warm_up(announce: Callable[[], None]) -> None:
     """Make the kernels ready, calling `announce` once beforehand if any has to be compiled.

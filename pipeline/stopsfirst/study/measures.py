@@ -58,7 +58,7 @@ def spacing_m(links: Links, arcs: Sequence[int], steps: Sequence[int]) -> float:
     The stem ends at the last node before the first stop that the bus passes again after the last stop.
     """
     nodes = [links.tail[arcs[0]], *links.head[list(arcs)]]
-    driven_m = np.concatenate([[0], links.length[np.array(arcs) >> 1].cumsum()])
+    driven_m = links.driven_m(arcs)
     homeward = {nodes[step]: step for step in range(len(arcs), steps[-1], -1)}
     out = max(step for step in range(steps[0] + 1) if nodes[step] in homeward)
     return float(driven_m[homeward[nodes[out]]] - driven_m[out]) / len(steps)

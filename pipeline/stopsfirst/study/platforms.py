@@ -27,7 +27,7 @@ def platforms(study: StudyData, arcs: Sequence[int], stops: pd.DataFrame) -> gpd
     A stop at a junction goes on its far side. One between junctions stays where it is.
     """
     links, serving = study.links, [set(map(int, nodes.split())) for nodes in stops.nodes]
-    driven_m = np.concatenate([[0], links.length[np.array(arcs) >> 1].cumsum()])
+    driven_m = links.driven_m(arcs)
     at_junction = links.arms(links.flag("street") | links.drivable[::2]) > 2
     line, along_m = links.line(arcs), []
     for step, nodes in zip(first_passed(links, arcs, serving), serving, strict=True):

@@ -6,6 +6,7 @@ import pandas as pd
 
 from stopsfirst.errors import InputError
 from stopsfirst.settings.study import checked_choice
+from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.study.measures import ROUNDING, meets, patronage
 
 NEARLY_THE_BEST = 0.01
@@ -39,7 +40,7 @@ def choose(plans: pd.DataFrame, choice: str | int, standard: float) -> int:
         return int(plans.plan_id[plans.best_access & (plans.n_stops == recommended.n_stops)].iloc[0])
     if choice == "shortest":
         pool = eligible(plans, standard)
-        cheapest = pool[pool.cost_m <= pool.cost_m.min() + 0.001]
+        cheapest = pool[pool.cost_m <= pool.cost_m.min() + SAME_COST_M]
         return int(cheapest.plan_id[cheapest.utility.idxmax()])
     if choice not in set(plans.plan_id):
         raise InputError(f"There is no plan {choice} to choose. This study's plans are numbered 1 to {len(plans)}.")

@@ -40,6 +40,12 @@ class StudyData:
         plans = self.layers["plans"]
         return plans[plans.chosen if plan_id is None else plans.plan_id == plan_id].iloc[0]
 
+    @property
+    def proven(self) -> bool:
+        """Whether the front of every count is proven."""
+        plans = self.layers["plans"]
+        return bool(plans.proven[plans.kind == "front"].all())
+
     def stops_of(self, plan_id: int) -> pd.DataFrame:
         """A plan's stops in driving order, with their candidates' fields."""
         stops = self.layers["plan_stops"]

@@ -65,7 +65,7 @@ def _tight_loops(links: Links, arcs: Ints) -> Iterator[Note]:
 
 
 def _long_legs(links: Links, arcs: Ints, stops: pd.DataFrame) -> Iterator[Note]:
-    driven_m, xy = np.append(0, links.length[arcs >> 1].cumsum()), links.xy[stops.node]
+    driven_m, xy = links.driven_m(arcs), links.xy[stops.node]
     for seq, leg_m in enumerate(np.diff(driven_m[stops.step]), 1):
         apart_m = np.hypot(*(xy[seq] - xy[seq - 1]))
         if leg_m > max(_LONG_LEG_M, 4 * apart_m):

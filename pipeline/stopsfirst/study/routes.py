@@ -41,7 +41,7 @@ def front_routes(model: Model, fronts: Mapping[int, Front]) -> list[Route]:
             model.turns.drive(states[list(plan.arrivals)].tolist()),
             front.proven,
             best_access=rank == 0,
-            stops_proven=rank == 0 and (front.proven or front.access_proven),
+            stops_proven=rank == 0 and front.access_proven,
         )
         for _, front in sorted(fronts.items())
         for rank, plan in enumerate(reversed(front.plans))

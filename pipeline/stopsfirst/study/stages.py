@@ -12,7 +12,7 @@ from stopsfirst.read.site import SiteData
 from stopsfirst.read.terrain import heights_at
 from stopsfirst.settings.study import CheckOptions, Settings
 from stopsfirst.solve.clock import Clock
-from stopsfirst.solve.compile import warm_up
+from stopsfirst.solve.compile import COMPILING, warm_up
 from stopsfirst.study.advice import advise
 from stopsfirst.study.decisions import read_decisions
 from stopsfirst.study.expand import with_choice
@@ -39,7 +39,7 @@ def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress:
     model, lifted = build_model(site, network, settings, slopes)
 
     # Stages 1 and 2, the best stops and their loop, are the top end of each count's front.
-    warm_up(partial(progress, "Compiling the search. This happens once, and takes up to a minute"))
+    warm_up(partial(progress, COMPILING))
     clock, drawn = Clock(settings.time_limit), decisions.along.geometry.to_numpy()
     model, routes, of_search = find_routes(
         model, drawn, site.ground, clock, progress, may_lift_ban=settings.u_turns == "auto"

@@ -7,6 +7,7 @@ import math
 import pandas as pd
 
 from stopsfirst.notes import counted
+from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.study.measures import ROUNDING, meets
 from stopsfirst.study.record import StudyData
 
@@ -115,12 +116,12 @@ def _standard(study: StudyData) -> str:
 
 
 def _proof(study: StudyData) -> str:
-    plan, plans = study.plan(), study.layers["plans"]
+    plan = study.plan()
     if plan.kind != "front":
         return f"It is a plan of the kind {plan.kind}, for comparison with the front."
     if not plan.proven:
         return "Not proven: a better plan may exist."
-    others = "" if plans.proven[plans.kind == "front"].all() else " Some other counts are not proven."
+    others = "" if study.proven else " Some other counts are not proven."
     rival = f"no other plan of {counted(plan.n_stops, 'stop')}"
     return f"Proven: {rival} has better access without a costlier route.{others}"
 
@@ -154,7 +155,7 @@ def drawn_and_rival(study: StudyData) -> list[int]:
         return []
     drawn = along.loc[(along.n_stops - study.plan().n_stops).abs().idxmin()]
     front = plans[(plans.kind == "front") & (plans.n_stops == drawn.n_stops)]
-    return [drawn.plan_id, *front[front.length_m <= drawn.length_m + 0.001].nlargest(1, "utility").plan_id]
+    return [drawn.plan_id, *front[front.length_m <= drawn.length_m + SAME_COST_M].nlargest(1, "utility").plan_id]
 
 
 def _along(study: StudyData) -> str:

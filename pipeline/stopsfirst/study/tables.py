@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
+from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.study.expand import served_homes
 from stopsfirst.study.measures import RIDE_ELASTICITY
 from stopsfirst.study.record import StudyData
@@ -17,7 +18,7 @@ def paper_tables(study: StudyData) -> dict[str, pd.DataFrame]:
     return {
         "walks": _walks(study),
         "in_and_out": _in_and_out(best, plans[plans.kind == "in-and-out"]),
-        "counts": _counts(best),
+        "counts": counts_table(best),
         "stop_dwellings": _stop_dwellings(study, best),
         "effects": _effects(best),
     }
@@ -40,13 +41,13 @@ def _in_and_out(best: pd.DataFrame, retraced: pd.DataFrame) -> pd.DataFrame:
     return table.assign(circuit_share=table.circuit_m / table.in_and_out_m)
 
 
-def _counts(best: pd.DataFrame) -> pd.DataFrame:
-    """Table 3, and the counts that beat each on both utility and cost."""
+def counts_table(best: pd.DataFrame) -> pd.DataFrame:
+    """Table 3, from the best-access plans indexed by count, with the counts that beat each on utility and cost."""
     fields = ["utility", "length_m", "spacing_m", "mean_walk_m", "within_200m_direct", "coverage"]
     beaten_by = []
     for plan in best.itertuples():
-        as_good = (best.utility >= plan.utility) & (best.cost_m <= plan.cost_m + 0.001)
-        better = (best.utility > plan.utility) | (best.cost_m < plan.cost_m - 0.001)
+        as_good = (best.utility >= plan.utility) & (best.cost_m <= plan.cost_m + SAME_COST_M)
+        better = (best.utility > plan.utility) | (best.cost_m < plan.cost_m - SAME_COST_M)
         beaten_by.append(", ".join(map(str, best.index[as_good & better])))
     return best[fields].assign(beaten_by=beaten_by)
 

@@ -61,8 +61,7 @@ def check_result_path(path: PathLike, inputs: Iterable[Path], *, overwrite: bool
 
 def write_result(study: StudyData, path: Path) -> None:
     """Write every layer of a study or of an inspected site."""
-    with replacing(path) as draft, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "'crs' was not provided")
+    with replacing(path) as draft:
         for name, geometry_type in LAYERS.items():
             if name in study.layers:
                 write_layer(study.layers[name], draft, name, geometry_type)
@@ -73,15 +72,17 @@ def write_result(study: StudyData, path: Path) -> None:
 def write_layer(frame: pd.DataFrame, path: Path, name: str, geometry_type: str | None) -> None:
     """Add a layer to a GeoPackage of version 1.2, since older QGIS warns of a newer one."""
     multi = geometry_type is not None and geometry_type.startswith("Multi")
-    pyogrio.write_dataframe(
-        frame,
-        path,
-        name,
-        driver="GPKG",
-        geometry_type=geometry_type,
-        promote_to_multi=multi,
-        dataset_options={"VERSION": "1.2"},
-    )
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        pyogrio.write_dataframe(
+            frame,
+            path,
+            name,
+            driver="GPKG",
+            geometry_type=geometry_type,
+            promote_to_multi=multi,
+            dataset_options={"VERSION": "1.2"},
+        )
 
 
 def run_table(path: Path) -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 # Accents are from Okabe and Ito's palette.
@@ -39,3 +40,13 @@ def walk_classes(within_m: float) -> list[WalkClass]:
         for i, colour in enumerate(_NEAR_TO_FAR)
     ]
     return [*near, WalkClass(within_m, float("inf"), BEYOND, f"Over {within_m:g} m")]
+
+
+def scale_bar_m(most_m: float) -> float:
+    """Return the longest round distance that fits.
+
+    >>> scale_bar_m(340), scale_bar_m(50)
+    (200, 50)
+    """
+    power: float = 10 ** math.floor(math.log10(most_m))
+    return max(step * power for step in (1, 2, 5) if step * power <= most_m)

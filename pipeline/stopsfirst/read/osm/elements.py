@@ -28,10 +28,8 @@ NODE_KEYS = (
     *USE_KEYS,
 )
 AREA_KEYS = ("building", "proposed:building", "landuse", "amenity", "leisure", "natural", "waterway")
-WAY_KEYS = (
-    *("highway", "construction:highway", "proposed:highway", "railway", "public_transport"),
-    *("addr:housenumber", "addr:interpolation", *AREA_KEYS),
-)
+ROAD_KEYS = ("highway", "construction:highway", "proposed:highway")
+WAY_KEYS = (*ROAD_KEYS, "railway", "public_transport", "addr:housenumber", "addr:interpolation", *AREA_KEYS)
 
 
 class Node(NamedTuple):

@@ -16,7 +16,7 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.osm.elements import Coordinates, Tags
+from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Tags
 from stopsfirst.read.osm.roads import Piece, middle_of, pieces_of, roads_frame
 from stopsfirst.read.osm.rules import HIGHWAYS
 
@@ -98,7 +98,7 @@ def _roads(
     others = 0
     for tags, run in _one_per_street(streets) if directed else streets:
         way_id = _way_id(tags)
-        if not any(key in tags for key in ("highway", "construction:highway", "proposed:highway")):
+        if not any(key in tags for key in ROAD_KEYS):
             if way_id != -1 or any(key in tags for key in _OTHER_LINES):
                 others += 1
                 continue

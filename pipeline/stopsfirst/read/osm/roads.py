@@ -12,7 +12,7 @@ import shapely
 from shapely import Point
 
 from stopsfirst.notes import Note
-from stopsfirst.read.osm.elements import Coordinates, Tags, Way, known_runs, lines_from
+from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Tags, Way, known_runs, lines_from
 from stopsfirst.read.osm.rules import RoadUse, road_use
 
 
@@ -46,7 +46,7 @@ def pieces_of_ways(ways: Iterable[Way], *, proposed: bool) -> tuple[list[Piece],
     """Apply the rules to the ways of an extract. A way with missing nodes is never joined across the gap."""
     pieces, notes = [], []
     for way in ways:
-        if not any(key in way.tags for key in ("highway", "construction:highway", "proposed:highway")):
+        if not any(key in way.tags for key in ROAD_KEYS):
             continue
         kept, said = pieces_of(way.id, way.tags, known_runs(way.xy), proposed=proposed)
         pieces += kept

@@ -96,7 +96,7 @@ def _u_turns_m(study: StudyData, arcs: tuple[int, ...], *, reverse: bool) -> np.
         nodes = links.tail[np.array(arcs_from_text(plan.roads))[steps]]
         sharp = links.turn_degrees(driven[:-1], driven[1:]) > U_TURN_DEGREES
         steps = np.flatnonzero(sharp & np.isin(links.tail[driven[1:]], nodes)) + 1
-    return np.asarray(links.length[driven >> 1].cumsum()[steps - 1])
+    return np.asarray(links.driven_m(arcs)[steps])
 
 
 def _ascending(along_m: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 from stopsfirst.notes import counted
 from stopsfirst.study.measures import meets
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.tables import paper_tables
+from stopsfirst.study.tables import counts_table
 from stopsfirst.write import scheme
 from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, Style, axes_or_new, head
 from stopsfirst.write.shown import front_of, plan_name
@@ -74,7 +74,7 @@ def plot_counts(study: StudyData, ax: Axes | None) -> Axes:
     plans = study.layers["plans"]
     best = plans[plans.best_access]
     ax = _trade_chart(ax, best)
-    beaten = best.n_stops.map(paper_tables(study)["counts"].beaten_by) != ""
+    beaten = best.n_stops.map(counts_table(best.set_index("n_stops")).beaten_by) != ""
     style: Style = {"color": scheme.COUNTS[0], "marker": "o", "markersize": 7}
     ax.plot(*_trade(best[~beaten].sort_values("cost_m")), label="Beaten by no other count", **style)
     if beaten.any():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -85,8 +84,7 @@ def _legend(canvas: Canvas) -> float:
 
 
 def _scale_bar(canvas: Canvas, most_m: float, above: float) -> None:
-    power = 10 ** math.floor(math.log10(most_m))
-    length_m = max(step * power for step in (1, 2, 5) if step * power <= most_m)
+    length_m = scheme.scale_bar_m(most_m)
     bar = AnchoredSizeBar(
         canvas.transform,
         length_m,

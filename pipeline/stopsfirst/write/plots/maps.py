@@ -11,6 +11,7 @@ from scipy.spatial.distance import cdist
 
 from stopsfirst.notes import counted
 from stopsfirst.study.record import StudyData
+from stopsfirst.study.routes import arcs_from_text
 from stopsfirst.study.summary import headline
 from stopsfirst.write import scheme
 from stopsfirst.write.plots.axes import INK, SMALL_PT, Style, axes_or_new, head
@@ -60,7 +61,7 @@ def plot_plan(study: StudyData, ax: Axes | None) -> Axes:
 
     marked = np.vstack([stops, canvas.xy(u_turns), canvas.xy(layers["entry"])])
     draw_route(canvas, route, study.run["drive_on"], marked, view.pt_m)
-    driven = layers["roads"].road_id.isin([int(arc[:-1]) for arc in plan.roads.split()])
+    driven = layers["roads"].road_id.isin([arc >> 1 for arc in arcs_from_text(plan.roads)])
     taken = route.buffer(3 * view.pt_m) | shapely.multipoints(marked).buffer(0.75 * _STOP_PT * view.pt_m)
     beyond = layers["homes"][~(layers["homes"].walk_m <= study.number("within"))]
     taken |= shapely.union_all(shapely.buffer(canvas.shapes(beyond), 2 * view.pt_m, quad_segs=1))

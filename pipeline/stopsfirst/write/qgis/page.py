@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from xml.etree.ElementTree import Element
 
 from stopsfirst.study.record import StudyData
@@ -79,9 +78,6 @@ def _legend() -> Element:
 
 def _scale_bar(metres_per_mm: float) -> Element:
     """Two segments, each of a round length that is at most 20 mm on the page."""
-    longest_m = 20 * metres_per_mm
-    power = 10 ** math.floor(math.log10(longest_m))
-    segment_m = max(step * power for step in (1, 2, 5) if step * power <= longest_m)
     return _item(
         _SCALE_BAR,
         (240, 188, 48, 10),
@@ -92,7 +88,7 @@ def _scale_bar(metres_per_mm: float) -> Element:
         unitLabel="m",
         numSegments=2,
         numSegmentsLeft=0,
-        numUnitsPerSegment=segment_m,
+        numUnitsPerSegment=scheme.scale_bar_m(20 * metres_per_mm),
         numMapUnitsPerScaleBarUnit=1,
         height=1.5,
         labelBarSpace=1,

@@ -12,6 +12,7 @@ import shapely
 
 from stopsfirst.network.graphs import Floats
 from stopsfirst.study.record import StudyData
+from stopsfirst.write.scheme import scale_bar_m
 from stopsfirst.write.shown import home_shapes
 
 UNITS_PER_M = 10
@@ -60,8 +61,7 @@ class Sheet:
     @property
     def scale_m(self) -> float:
         """The longest round distance that is at most a fifth of the width."""
-        power = 10.0 ** math.floor(math.log10(self.width_m / 5))
-        return max(step * power for step in (1, 2, 5) if step * power <= self.width_m / 5)
+        return scale_bar_m(self.width_m / 5)
 
     def percent(self, xy: Floats) -> Any:
         """Place points in percent of the sheet. A mark that is placed so keeps its size at any zoom."""
