@@ -7,7 +7,7 @@ import shapely
 from shapely import LineString, Point, box
 
 from stopsfirst.errors import InputError
-from stopsfirst.read.cut import cut_site
+from stopsfirst.read.clip.cut import cut_site
 from stopsfirst.read.load import load_source
 from stopsfirst.settings.site import SiteOptions
 

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from shapely import LineString, Point, box
 
-from stopsfirst.read.cut import cut_site
+from stopsfirst.read.clip.cut import cut_site
 from stopsfirst.read.load import load_graph, load_source
 from stopsfirst.settings.site import SiteOptions
 from tests.read.plans import (
@@ -255,7 +255,7 @@ def test_only_the_area_of_a_large_layer_is_held(tmp_path):
 
 
 def test_importing_loads_no_optional_library():
-    code = "import sys, stopsfirst.read.load, stopsfirst.read.features; print(*sys.modules)"
+    code = "import sys, stopsfirst.read.load, stopsfirst.read.georeference.option_files; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     assert not {"ezdxf", "openpyxl", "osmnx", "osmium"}.intersection(loaded.split())
 

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from stopsfirst.read.where import matching
+from stopsfirst.read.identify.where import matching
 from tests.read.plans import (
     lots,
     read_frames,

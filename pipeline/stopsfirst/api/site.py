@@ -14,7 +14,7 @@ import geopandas as gpd
 from stopsfirst.api.layered import Layered
 from stopsfirst.errors import StopsfirstError
 from stopsfirst.notes import Progress, quietly
-from stopsfirst.read.cut import cut_site
+from stopsfirst.read.clip.cut import cut_site
 from stopsfirst.read.load import load_graph, load_source
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.site import SiteOptions

@@ -14,14 +14,16 @@ from stopsfirst.batch.names import file_names
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import declared_crs
-from stopsfirst.read.features import read_areas
-from stopsfirst.read.files import opened
-from stopsfirst.read.given import names_of
+from stopsfirst.read.formats.files import opened
+from stopsfirst.read.georeference.common_map import extent_of
+from stopsfirst.read.georeference.option_files import names_of, read_polygons
+from stopsfirst.read.identify.layers import choose
+from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.roles import Role, choose
 from stopsfirst.read.shapes import KIND_NAMES, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
 from stopsfirst.read.site import Source
 from stopsfirst.read.values import asked_field, texts
+from stopsfirst.read.vocabulary.layers import Role
 from stopsfirst.settings.batch import BatchOptions
 
 _AREAS = Role(
@@ -54,7 +56,7 @@ class Area:
 def read_outlines(options: BatchOptions, encoding: str | None, notes: list[Note]) -> gpd.GeoDataFrame:
     """Return the areas as their file has them, with `name` and `mended`. This is quick, so it comes first."""
     with opened(options.areas, "--areas", encoding) as dataset:
-        layer = _layer(dataset, options.areas_layer, notes)
+        layer = _layer(unmixed(dataset), options.areas_layer, notes)
         frame = layer.read()
     notes += layer.notes
     asked = options.areas_name and asked_field(frame, options.areas_name, "--areas-name", layer.label)
@@ -72,7 +74,7 @@ def placed_areas(outlines: gpd.GeoDataFrame, source: Source, notes: list[Note]) 
     shapes = shapes_of(outlines)
     files = file_names(outlines["name"].tolist(), [wkb or b"" for wkb in shapely.to_wkb(shapely.normalize(shapes))])
     usable = ~shapely.is_missing(shapes)
-    shapes[usable] = shapes_of(read_areas(outlines[usable], source, notes))
+    shapes[usable] = shapes_of(read_polygons(outlines[usable], "--areas", extent_of(source), notes))
     rows = zip(map(str, outlines.index), outlines["name"], files, shapes, outlines["mended"], strict=True)
     return [Area(*row) for row in rows]
 

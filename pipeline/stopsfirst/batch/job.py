@@ -15,7 +15,7 @@ from shapely import Geometry
 
 from stopsfirst.errors import StopsfirstError
 from stopsfirst.notes import Note, quietly
-from stopsfirst.read.features import fingerprint
+from stopsfirst.read.georeference.option_files import fingerprint
 from stopsfirst.read.site import Restriction, SiteData
 from stopsfirst.settings.study import CheckOptions, Settings
 from stopsfirst.study.inspection import as_text

@@ -17,9 +17,9 @@ from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground
 from stopsfirst.network.junctions import ONE_JUNCTION_M
 from stopsfirst.notes import Note, Progress, counted
-from stopsfirst.read.cut import cut_site, extent_of
-from stopsfirst.read.features import fingerprint
-from stopsfirst.read.given import read_entries, read_given
+from stopsfirst.read.clip.cut import cut_site
+from stopsfirst.read.georeference.common_map import extent_of
+from stopsfirst.read.georeference.option_files import fingerprint, read_entries, read_given
 from stopsfirst.read.load import load_source
 from stopsfirst.read.shapes import LINE, POINT, inner_points, kinds_of, shapes_of, single_parts
 from stopsfirst.read.site import SiteData, Source

@@ -13,15 +13,15 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, Progress, quietly
-from stopsfirst.read.assemble import Part, assemble
 from stopsfirst.read.coordinates import Extent, Grid, unit_name, utm_zone
-from stopsfirst.read.cut import MARGIN_M
-from stopsfirst.read.files import format_of, is_path, local_path, name_and_hash, opened
-from stopsfirst.read.given import read_area, read_entries
-from stopsfirst.read.homes import selected
+from stopsfirst.read.formats.files import format_of, is_path, local_path, name_and_hash, opened
+from stopsfirst.read.georeference.merge import Part, merge_layers
+from stopsfirst.read.georeference.option_files import read_area, read_entries
+from stopsfirst.read.identify.homes import selected
+from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.layer import Dataset
 from stopsfirst.read.shapes import Bounds
-from stopsfirst.read.site import Source
+from stopsfirst.read.site import MARGIN_M, Source
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 
@@ -64,9 +64,11 @@ def _read_layers(given: dict[str, Any], options: SiteOptions) -> Source:
             if _is_osm(value):
                 parts[name] = partial(_read_osm, value, options)
             else:
-                parts[name] = stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding))
+                parts[name] = unmixed(stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding)))
         datasets = [part for part in parts.values() if isinstance(part, Dataset)]
-        return assemble({name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options)
+        return merge_layers(
+            {name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options
+        )
 
 
 def load_graph(graph: Any, options: SiteOptions) -> Source:
@@ -79,8 +81,9 @@ def load_graph(graph: Any, options: SiteOptions) -> Source:
     if roads.crs is None:
         raise InputError("The graph has no coordinate system. Set graph.graph['crs'], as OSMnx does.")
     ready = Source(homes=roads.iloc[:0], roads=roads, noded=True, notes=tuple(notes), crs=roads.crs)
-    with opened(options.parcels, _IN_MEMORY["parcels"], options.encoding) as homes:
-        source = assemble({"parcels": homes, "roads": lambda _: ready}, [homes], options)
+    with opened(options.parcels, _IN_MEMORY["parcels"], options.encoding) as dataset:
+        homes = unmixed(dataset)
+        source = merge_layers({"parcels": homes, "roads": lambda _: ready}, [homes], options)
     return _recorded(source, {"parcels": options.parcels, "roads": roads}, options)
 
 

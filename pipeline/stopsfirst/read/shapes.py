@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal
 
 import geopandas as gpd
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely import Geometry
 
 from stopsfirst.notes import Note
 
@@ -54,6 +55,11 @@ def centres(shapes: Shapes) -> NDArray[np.float64]:
     """Return the middle of each shape's bounding box, which even an invalid shape has."""
     bounds: NDArray[np.float64] = shapely.bounds(shapes).reshape(-1, 4)
     return (bounds[:, :2] + bounds[:, 2:]) / 2
+
+
+def hull(shapes: Sequence[Geometry | None] | Shapes) -> Geometry:
+    """Return the convex hull of some shapes, which may be invalid."""
+    return shapely.convex_hull(shapely.linestrings(np.tile(shapely.get_coordinates(shapes), (2, 1))))
 
 
 def mended(shapes: Shapes) -> Shapes:

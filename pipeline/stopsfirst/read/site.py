@@ -12,6 +12,9 @@ from shapely import Geometry, Point
 from stopsfirst.ground import Ground
 from stopsfirst.notes import Note
 
+MARGIN_M = 600.0
+"""Roads are kept this far round a site, for walks and loops that leave it and come back."""
+
 
 def no_features() -> gpd.GeoDataFrame:
     """Return an empty frame of named features."""

@@ -14,7 +14,7 @@ from pyproj import CRS
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.ground import Ground, on_earth
-from stopsfirst.read.files import local_path
+from stopsfirst.read.formats.files import local_path
 from stopsfirst.read.site import SiteData
 
 _Floats = NDArray[np.float64]

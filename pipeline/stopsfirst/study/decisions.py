@@ -12,9 +12,8 @@ import shapely
 from stopsfirst.errors import InputError
 from stopsfirst.network.build import Decisions, check_stop_count
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.features import read_features
+from stopsfirst.read.georeference.option_files import read_on_ground
 from stopsfirst.read.site import SiteData, no_features
-from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import Settings
 
 _FACING_M = 60.0
@@ -29,7 +28,7 @@ def read_decisions(site: SiteData, settings: Settings, at: Any = None) -> tuple[
     def read(given: Any, what: str, dimension: int | None = None) -> gpd.GeoDataFrame:
         if given is None:
             return no_features()
-        features = read_features(given, site.ground, what, SiteOptions(encoding=site.encoding), notes)
+        features = read_on_ground(given, what, site.ground, notes, site.encoding)
         if dimension is not None and (shapely.get_dimensions(features.geometry.to_numpy()) != dimension).any():
             found, wanted = ", ".join(sorted(set(features.geom_type))), ("points", "lines")[dimension]
             raise InputError(f"{what} takes {wanted}, but holds: {found}. Give it a layer of {wanted} alone.")

@@ -17,7 +17,7 @@ from stopsfirst.network.entry import NEAR_ROAD_M
 from stopsfirst.network.junctions import driving_side
 from stopsfirst.network.layout import ringness, straightness
 from stopsfirst.notes import Note
-from stopsfirst.read.features import fingerprint
+from stopsfirst.read.georeference.option_files import fingerprint
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.option import Options
 from stopsfirst.settings.study import Settings

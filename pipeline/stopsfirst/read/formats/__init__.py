@@ -1,1 +1,1 @@
-"""A module for each family of formats. Each turns a file into layers, and decides nothing about them."""
+"""The first step: a module for each family of formats turns a file into layers, and decides nothing about them."""

@@ -18,7 +18,7 @@ from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.formats.text import marked_encoding
 from stopsfirst.read.layer import Layer, layer_label
-from stopsfirst.read.roles import marks_points
+from stopsfirst.read.vocabulary.layers import marks_points
 
 _INSUNITS_M = {
     1: 0.0254,

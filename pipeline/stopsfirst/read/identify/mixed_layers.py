@@ -8,16 +8,16 @@ from dataclasses import replace
 import geopandas as gpd
 import numpy as np
 
-from stopsfirst.read.layer import Layer, layer_label
-from stopsfirst.read.roles import ENTRIES, HOMES, ROADS, TURNAROUNDS
+from stopsfirst.read.layer import Dataset, Layer, layer_label
 from stopsfirst.read.shapes import KIND_NAMES, LINE, POINT, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.values import fields_named, texts
+from stopsfirst.read.vocabulary.layers import ENTRIES, HOMES, ROADS, TURNAROUNDS
 
 
-def unmixed(layers: Sequence[Layer]) -> list[Layer]:
-    """Return the layers of a file with one kind of thing in each."""
-    layers = _result_as_input(layers)
-    return _split(layers[0]) if len(layers) == 1 and not layers[0].drawn else list(layers)
+def unmixed(dataset: Dataset) -> Dataset:
+    """Return a file with one kind of thing in each layer."""
+    layers = _result_as_input(dataset.layers)
+    return replace(dataset, layers=tuple(_split(layers[0]) if len(layers) == 1 and not layers[0].drawn else layers))
 
 
 def _result_as_input(layers: Sequence[Layer]) -> Sequence[Layer]:

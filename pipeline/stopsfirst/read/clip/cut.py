@@ -14,14 +14,16 @@ from shapely import Geometry, Point
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.coordinates import Extent, Grid, utm_zone
-from stopsfirst.read.given import fingerprint, read_area, read_entries, read_on_ground
-from stopsfirst.read.kerbs import refuse_kerbs
-from stopsfirst.read.lots import clean_homes
+from stopsfirst.read.clip.kerbs import refuse_kerbs
+from stopsfirst.read.clip.lots import clean_homes
+from stopsfirst.read.coordinates import Extent, utm_zone
+from stopsfirst.read.georeference.common_map import extent_of
+from stopsfirst.read.georeference.option_files import fingerprint, read_area, read_entries, read_on_ground
 from stopsfirst.read.shapes import (
     LINE,
     Shapes,
     centres,
+    hull,
     inner_points,
     kinds_of,
     mended,
@@ -29,12 +31,10 @@ from stopsfirst.read.shapes import (
     shapes_of,
     with_shapes,
 )
-from stopsfirst.read.site import Restriction, SiteData, Source
+from stopsfirst.read.site import MARGIN_M, Restriction, SiteData, Source
 from stopsfirst.read.values import listed
 from stopsfirst.settings.site import MAX_HOMES, SiteOptions
 
-MARGIN_M = 600.0
-"""Roads are kept this far round a site, for walks and loops that leave it and come back."""
 _FARTHEST_M = 50_000.0
 _BEYOND_HOMES_M = 2_000.0
 _MANY_ROADS = 1_000
@@ -61,7 +61,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
 
     # An area may be drawn round half a county, where only the roads near its homes can matter.
     inhabited = outline.buffer(0).intersection(settled.buffer(_BEYOND_HOMES_M))
-    reach = _hull([settled, inhabited, entry]).buffer(MARGIN_M)
+    reach = hull([settled, inhabited, entry]).buffer(MARGIN_M)
     window = own.from_metres(shapely.segmentize(reach, 200))
     roads = _roads_in(source.roads, window)
     limit = None if area is None else outline
@@ -95,24 +95,6 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         snap_m=options.snap,
         encoding=options.encoding,
     )
-
-
-def extent_of(source: Source) -> Extent:
-    """Return where a source is."""
-    grid = Grid(source.crs, 1.0 if source.crs else source.unit_m)
-    frames = [frame for frame in (source.homes, source.roads) if len(frame)]
-    if not frames:
-        raise InputError(
-            "The input has no homes and no roads in the area. Check that --area lies within it, and "
-            "is given as west,south,east,north: longitude first."
-        )
-    west, south, east, north = _hull([shapely.box(*frame.total_bounds) for frame in frames]).bounds
-    also = (Grid(utm_zone((west + east) / 2, (south + north) / 2)),) if source.from_osm else ()
-    return Extent(grid, (west, south, east, north), source.from_osm or source.noded, also)
-
-
-def _hull(shapes: Sequence[Geometry | None] | Shapes) -> Geometry:
-    return shapely.convex_hull(shapely.linestrings(np.tile(shapely.get_coordinates(shapes), (2, 1))))
 
 
 def _homes_in(homes: gpd.GeoDataFrame, area: Geometry | None, extent: Extent) -> gpd.GeoDataFrame:
@@ -154,7 +136,7 @@ def _settled_part(homes: gpd.GeoDataFrame) -> Geometry:
             f"from the rest: {listed(homes.source_id[~near])}. Correct their coordinates, check the CRS with "
             "--crs and --units, or choose the site with --area."
         )
-    return _hull(shapes_of(homes)[near])
+    return hull(shapes_of(homes)[near])
 
 
 def _entry(points: Shapes, outline: Geometry, by_area: bool, notes: list[Note]) -> Point | None:

@@ -1,4 +1,4 @@
-"""The lots, the roads and the lesser layers of an input, brought together as one source."""
+"""The lots, the roads and the optional layers of an input, brought together as one source."""
 
 from __future__ import annotations
 
@@ -12,73 +12,73 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read import roles
 from stopsfirst.read.coordinates import Extent, Grid
-from stopsfirst.read.cut import extent_of
-from stopsfirst.read.given import read_area, read_entries
-from stopsfirst.read.homes import read_homes
+from stopsfirst.read.georeference.common_map import CommonMap, extent_of
+from stopsfirst.read.georeference.crs import resolve_grids
+from stopsfirst.read.georeference.option_files import read_area, read_entries
+from stopsfirst.read.georeference.optional_layers import OptionalLayers, stacked
+from stopsfirst.read.identify.homes import read_homes
+from stopsfirst.read.identify.layers import choose
+from stopsfirst.read.identify.roads import read_roads
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.lesser import LesserLayers, stacked
-from stopsfirst.read.roads import read_roads
-from stopsfirst.read.settle import settle
 from stopsfirst.read.shapes import shapes_of
-from stopsfirst.read.sheet import Sheet
 from stopsfirst.read.site import Features, Source, no_features
+from stopsfirst.read.vocabulary.layers import BUS_STOPS, ENTRIES, HOMES, ROADS, TURNAROUNDS
 from stopsfirst.settings.site import SiteOptions
 
 Part = Dataset | Callable[[Extent | None], Source]
 """Layers to choose from, or a way to get OpenStreetMap's features near some place."""
 
 
-def assemble(parts: Mapping[str, Part], datasets: Sequence[Dataset], options: SiteOptions) -> Source:
+def merge_layers(parts: Mapping[str, Part], datasets: Sequence[Dataset], options: SiteOptions) -> Source:
     """Return a source in the coordinates of its lots, or of its roads if the lots are typed in a table.
 
     Args:
         parts: where the 'parcels' are, and where the 'roads' are.
-        datasets: everything that was given, in which lesser layers are looked for.
+        datasets: everything that was given, in which optional layers are looked for.
         options: the site options.
     """
     notes: list[Note] = []
     layers = _chosen(parts, options, notes)
     ready = {name: part(_roughly(layers, options)) for name, part in parts.items() if callable(part)}
     known = next(map(extent_of, ready.values()), None)
-    settled, why = settle(list(layers.values()), options, known)
+    settled, why = resolve_grids(list(layers.values()), options, known)
     grids = dict(zip(layers, settled, strict=True))
     notes += why
-    sheet = Sheet(known if known and "parcels" in ready else _extent(layers, grids, trusted=bool(ready)))
-    lesser = LesserLayers(datasets, list(layers.values()), notes)
-    entries = lesser.points(roles.ENTRIES, sheet)
-    sheet = replace(sheet, wanted=_wanted(options, entries, sheet.extent))
+    common = CommonMap(known if known and "parcels" in ready else _extent(layers, grids, trusted=bool(ready)))
+    optional = OptionalLayers(datasets, list(layers.values()), notes)
+    entries = optional.points(ENTRIES, common)
+    common = replace(common, wanted=_wanted(options, entries, common.extent))
 
     homes, roads = (
-        _moved(ready[name], sheet) if name in ready else _read(name, layers[name], grids[name], sheet, options)
+        _moved(ready[name], common) if name in ready else _read(name, layers[name], grids[name], common, options)
         for name in ("parcels", "roads")
     )
     osm = roads if "roads" in ready else homes
-    paths = lesser.paths(sheet)
+    paths = optional.paths(common)
     return Source(
         homes=homes.homes,
         roads=stacked([roads.roads, *paths]),
         noded=roads.noded and not paths,
         restrictions=roads.restrictions,
-        turnarounds=stacked([lesser.points(roles.TURNAROUNDS, sheet), roads.turnarounds]),
-        bus_stops=stacked([lesser.points(roles.BUS_STOPS, sheet), osm.bus_stops]),
-        obstacles=stacked([*lesser.obstacles(sheet), osm.obstacles]),
+        turnarounds=stacked([optional.points(TURNAROUNDS, common), roads.turnarounds]),
+        bus_stops=stacked([optional.points(BUS_STOPS, common), osm.bus_stops]),
+        obstacles=stacked([*optional.obstacles(common), osm.obstacles]),
         entries=entries,
         notes=(*notes, *homes.notes, *roads.notes),
         provenance={**homes.provenance, **roads.provenance},
         credit=osm.credit,
-        crs=sheet.grid.crs,
-        unit_m=sheet.grid.scale,
+        crs=common.grid.crs,
+        unit_m=common.grid.scale,
         from_osm="parcels" in ready,
     )
 
 
 def _chosen(parts: Mapping[str, Part], options: SiteOptions, notes: list[Note]) -> dict[str, Layer]:
     layers = {}
-    for name, role, what in (("parcels", roles.HOMES, "homes"), ("roads", roles.ROADS, "roads")):
+    for name, role, what in (("parcels", HOMES, "homes"), ("roads", ROADS, "roads")):
         if isinstance(part := parts[name], Dataset):
-            layers[name], why = roles.choose(part, role, getattr(options, f"{name}_layer"))
+            layers[name], why = choose(part, role, getattr(options, f"{name}_layer"))
             notes.append(why)
             if not layers[name].kinds:
                 raise InputError(f"There are no {what}: {layers[name].label} has no geometry. Give them with --{name}.")
@@ -93,7 +93,7 @@ def _chosen(parts: Mapping[str, Part], options: SiteOptions, notes: list[Note]) 
 def _roughly(layers: Mapping[str, Layer], options: SiteOptions) -> Extent | None:
     """Return where the layers are on Earth, if that can be told without OpenStreetMap's part."""
     try:
-        grids, _ = settle(list(layers.values()), options)
+        grids, _ = resolve_grids(list(layers.values()), options)
     except InputError:
         return None
     on_earth = bool(grids) and all(grid.crs for grid in grids)
@@ -121,35 +121,35 @@ def _wanted(options: SiteOptions, entries: gpd.GeoDataFrame, extent: Extent) -> 
     return shapely.GeometryCollection([area, *points[gaps <= 3 * gaps.min(initial=np.inf)]])
 
 
-def _read(name: str, layer: Layer, grid: Grid, sheet: Sheet, options: SiteOptions) -> Features:
-    """Return the homes or the roads of a layer, on the sheet."""
+def _read(name: str, layer: Layer, grid: Grid, common: CommonMap, options: SiteOptions) -> Features:
+    """Return the homes or the roads of a layer, on the common map."""
     homes = roads = no_features()
     if name == "parcels":
-        reading = read_homes(sheet.read(layer, grid), layer, grid.unit_m, options)
-        homes = sheet.moved(reading.frame, grid)
+        reading = read_homes(common.read(layer, grid), layer, grid.unit_m, options)
+        homes = common.moved(reading.frame, grid)
     else:
-        reading = read_roads(sheet.read(layer, grid), layer, options)
-        roads = sheet.moved_roads(reading.frame, grid)
+        reading = read_roads(common.read(layer, grid), layer, options)
+        roads = common.moved_roads(reading.frame, grid)
     return Features(
         homes=homes,
         roads=roads,
         noded=reading.noded,
-        notes=tuple(sheet.moved_notes(reading.notes, grid)),
+        notes=tuple(common.moved_notes(reading.notes, grid)),
         provenance=reading.fields | {f"{name}_layer": "" if layer.name == layer.label else layer.name},
     )
 
 
-def _moved(source: Source, sheet: Sheet) -> Features:
-    """Return OpenStreetMap's features on the sheet."""
+def _moved(source: Source, common: CommonMap) -> Features:
+    """Return OpenStreetMap's features on the common map."""
     grid = Grid(source.crs)
-    points = grid.move(np.array([rule.via_point for rule in source.restrictions], dtype=object), sheet.grid)
+    points = grid.move(np.array([rule.via_point for rule in source.restrictions], dtype=object), common.grid)
     return replace(
         source,
-        homes=sheet.moved(source.homes, grid),
-        roads=sheet.moved_roads(source.roads, grid),
+        homes=common.moved(source.homes, grid),
+        roads=common.moved_roads(source.roads, grid),
         restrictions=tuple(replace(r, via_point=at) for r, at in zip(source.restrictions, points, strict=True)),
-        turnarounds=sheet.moved(source.turnarounds, grid),
-        bus_stops=sheet.moved(source.bus_stops, grid),
-        obstacles=sheet.moved(source.obstacles, grid),
-        notes=tuple(sheet.moved_notes(source.notes, grid)),
+        turnarounds=common.moved(source.turnarounds, grid),
+        bus_stops=common.moved(source.bus_stops, grid),
+        obstacles=common.moved(source.obstacles, grid),
+        notes=tuple(common.moved_notes(source.notes, grid)),
     )

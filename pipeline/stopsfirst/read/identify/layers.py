@@ -3,105 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import lru_cache
-from itertools import pairwise
+from dataclasses import replace
 
 import pandas as pd
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.shapes import LINE, POINT, POLYGON
+from stopsfirst.read.shapes import POINT
 from stopsfirst.read.values import key, words
-
-
-@dataclass(frozen=True)
-class Role:
-    """A part that a layer can play. Names are singular, and separated by spaces."""
-
-    what: str
-    kinds: tuple[int, ...]
-    names: str
-    lesser_names: str = ""
-    """Taken only if no layer has one of `names`."""
-    not_names: str = ""
-    flag: str = ""
-
-    def fit(self, name: str) -> int:
-        """Return how well a layer's name suits the role: from 4 if it is one of `names`, down to 0."""
-        parts = [_singular(word) for word in words(name.removeprefix("main.")) if not word.isdigit()]
-        terms = {*parts, *(a + b for a, b in pairwise(parts))}
-        for score, names in ((4, self.names.split()), (2, self.lesser_names.split())):
-            if _singular("".join(parts)) in names:
-                return score
-            if terms.intersection(names) and not terms.intersection((self.not_names + _ANNOTATION).split()):
-                return score - 1
-        # In 'River Park roads' the other words are only the estate's name.
-        return int(len(parts) > 2 and parts[-1] in self.names.split()[:2])
-
-    def held_by(self, layer: Layer) -> bool:
-        """Tell whether a layer's geometry suits the role."""
-        return bool(layer.kinds.intersection(self.kinds))
-
-
-def _singular(word: str) -> str:
-    if word.endswith("ies"):
-        return word[:-3] + "y"
-    return word[:-2] if word.endswith("sses") else word if word.endswith("ss") else word.removesuffix("s")
-
-
-_ANNOTATION = " text txt label anno annotation dim dimension hatch patt title brng bearing defpoint"
-_CENTRELINE = "centreline centerline centre center cl cntr ctr cline alignment"
-_PATH = "footpath path footway walkway sidewalk trail pathway cycleway pedestrian laneway"
-
-HOMES = Role(
-    "lots",
-    (POLYGON, POINT),
-    "parcel lot plot home dwelling house household cadastre cadastral property prop allotment taxlot "
-    "landparcel lotline parcelle flurstuck flurstuecke flurstucke perceel percelen lote parcela",
-    "building address addresspoint footprint residence residential housing bldg",
-    "road street parking easement esmt setback number no num corner",
-    "--parcels-layer",
-)
-ROADS = Role(
-    "road centrelines",
-    (LINE,),
-    "road street centreline centerline roadcentreline roadcenterline streetcentreline streetcenterline "
-    "roadlink highway roadway strasse strassen rue calle wegen",
-    f"{_CENTRELINE} edge link network",
-    f"edge kerb curb reserve row casing outline boundary verge pavement eop name marking sign light bus rail "
-    f"railway river water drain sewer pipe stream {_PATH}",
-    "--roads-layer",
-)
-PATHS = Role("footpaths", (LINE,), _PATH, not_names="edge outline new flow bus")
-ENTRIES = Role("entry", (POINT,), "entry entrance entrypoint accesspoint gateway", not_names="building door")
-TURNAROUNDS = Role("turnarounds", (POINT, POLYGON), "turnaround turningloop turningpoint")
-BUS_STOPS = Role("bus stops", (POINT,), "busstop existingstop transitstop", "stop", "sign line plan")
-OBSTACLES = {
-    "building": Role("buildings", (POLYGON, LINE), "building footprint bldg", not_names="envelope setback"),
-    "water": Role(
-        "water",
-        (POLYGON, LINE),
-        "water waterway waterbody watercourse river lake stream canal creek pond",
-        not_names="main pipe supply meter service catchment",
-    ),
-    "railway": Role("railways", (POLYGON, LINE), "railway rail railroad", not_names="guard hand"),
-}
-_NEITHER = Role(
-    "",
-    (),
-    "park boundary area site zone zoning contour easement tree openspace reserve kerb curb edge outline "
-    "candidate note fence sewer drain pipe border frame keep ban catchment" + _ANNOTATION,
-)
-_PLACES = Role("places", (POINT,), "keep candidate address")
-_OTHERS = (PATHS, ENTRIES, TURNAROUNDS, BUS_STOPS, OBSTACLES["water"], OBSTACLES["railway"], _NEITHER)
-
-
-@lru_cache(maxsize=1024)
-def marks_points(name: str) -> bool:
-    """Tell whether a drawing's layer is named for places, so that a symbol on it stands for a point."""
-    return any(role.fit(name) for role in (ENTRIES, TURNAROUNDS, BUS_STOPS, _PLACES))
+from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, OTHERS, ROADS, Role, singular
 
 
 def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = ()) -> list[Layer]:
@@ -161,7 +72,7 @@ def _guessed(dataset: Dataset, role: Role) -> tuple[Layer, str]:
     if found := _by_name(layers, role):
         why = "because of its name"
     else:
-        others = (*_OTHERS, ROADS if role is HOMES else HOMES)
+        others = (*OTHERS, ROADS if role is HOMES else HOMES)
         # A drawing has lines for everything, so its geometry alone is no evidence.
         unnamed = [la for la in layers if not la.drawn and not any(role.fit(la.name) for role in others)]
         found = next(filter(None, ([la for la in unnamed if kind in la.kinds] for kind in role.kinds)), [])
@@ -191,7 +102,7 @@ def _by_name(layers: Sequence[Layer], role: Role) -> list[Layer]:
     def roads_score(layer: Layer) -> tuple[int, int]:
         # A drawing's ROAD layer is as likely to hold kerbs, so one that is named for centrelines comes first.
         fit = role.fit(layer.name)
-        central = fit >= 2 and bool(set(map(_singular, words(layer.name))).intersection(_CENTRELINE.split()))
+        central = fit >= 2 and bool(set(map(singular, words(layer.name))).intersection(CENTRELINE.split()))
         return central and layer.drawn, 4 if central and fit == 3 else fit
 
     score = lots_score if role is HOMES else roads_score

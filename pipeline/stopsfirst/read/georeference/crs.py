@@ -32,7 +32,9 @@ _SAME_PLACE_M = 2_000.0
 _Settled = tuple[Grid, Note]
 
 
-def settle(layers: Sequence[Layer], options: SiteOptions, known: Extent | None = None) -> tuple[list[Grid], list[Note]]:
+def resolve_grids(
+    layers: Sequence[Layer], options: SiteOptions, known: Extent | None = None
+) -> tuple[list[Grid], list[Note]]:
     """Return the grid of each layer, and why.
 
     `--crs` and `--units` are for the layers that need them. If none does, `--crs` overrules the files.
@@ -62,7 +64,7 @@ def settle(layers: Sequence[Layer], options: SiteOptions, known: Extent | None =
 
 
 def grid_beside(layer: Layer, main: Extent, notes: list[Note]) -> Grid:
-    """Return the grid of a lesser layer, such as the entry: its own, or one that lands on the site."""
+    """Return the grid of an optional layer, such as the entry: its own, or one that lands on the site."""
     if main.grid.crs is None:
         return main.grid
     declared = _as_declared(layer)

@@ -5,54 +5,29 @@ from __future__ import annotations
 import pandas as pd
 
 from stopsfirst.notes import Note
-from stopsfirst.read.values import NO, YES, codes, fields_named, key, listed, numbers, texts
-
-BUS_WAYS = ("both", "forward", "backward", "none")
-LEVEL_FIELDS = "level lvl zlevel zlev gradelevel gradesep gradeseparation"
-WALK_FIELDS = "walk walkable foot"
-_END_LEVEL_FIELDS = (
-    *(f"f{end} t{end}" for end in ("zlev", "elev", "level")),
-    *(f"from{end} to{end}" for end in ("zlev", "elev", "level")),
-    "startgradeseparation endgradeseparation",
+from stopsfirst.read.values import NO, codes, fields_named, key, listed, numbers, texts
+from stopsfirst.read.vocabulary.roads import (
+    ALLOWED,
+    BUS_WAYS,
+    CLASS_FIELDS,
+    CLASSES,
+    END_LEVEL_FIELDS,
+    NAME_ENDINGS,
+    NO_STRUCTURE,
 )
-_NO_STRUCTURE = r"$|(no|not|non|nein|unknown|unk|u)\b"
-"""A bridge field may hold the bridge's kind or name, so only these words say that there is none."""
-_ALLOWED = YES | {"designated", "permissive"}
-_CLASS_FIELDS = (
-    "highway fclass roadclass roadtype class type kind category function roadfunction hierarchy subtype "
-    "classification formofway junction structure level access"
-)
-_CLASSES = {
-    "path": (
-        "for walking only",
-        "footpath footway path pathway walkway sidewalk pedestrian steps stairs stairway trail cycleway foot "
-        "cyclepath bikepath bikeway sharedpath sharedusepath bridleway footbridge pedestrianaccessway paw",
-    ),
-    "lane": (
-        "a lane that no bus uses",
-        "driveway service servicelane alley alleyway laneway rearlane parkingaisle parking carpark track "
-        "private privateroad privatedrive",
-    ),
-    "motorway": ("closed to walkers", "motorway freeway expressway interstate motorwaylink"),
-    "roundabout": ("a roundabout", "roundabout"),
-    "bridge": ("above the ground", "bridge overpass flyover viaduct footbridge elevated"),
-    "tunnel": ("below the ground", "tunnel underpass underground"),
-    "other": ("no road", "rail railway railroad ferry ferryroute"),
-}
-_NAME_ENDINGS = "avenue ave av court ct crescent cres close place pl drive dr way boulevard blvd terrace rd st ln"
 
 
 def classes_of(frame: pd.DataFrame, notes: list[Note]) -> pd.DataFrame:
     """Return a column of flags for each class of road, from every field that names classes."""
-    classes = pd.DataFrame(False, index=frame.index, columns=list(_CLASSES))
-    for name in fields_named(frame, _CLASS_FIELDS):
+    classes = pd.DataFrame(False, index=frame.index, columns=list(CLASSES))
+    for name in fields_named(frame, CLASS_FIELDS):
         values = texts(frame[name])
         keys = {value: key(value) for value in sorted(set(values))}
         # In a field of Avenue, Court and Trail, these only end the streets' names.
-        if len(set(_NAME_ENDINGS.split()).intersection(keys.values())) > 1:
+        if len(set(NAME_ENDINGS.split()).intersection(keys.values())) > 1:
             continue
         said = []
-        for kind, (meaning, spellings) in _CLASSES.items():
+        for kind, (meaning, spellings) in CLASSES.items():
             known = set(spellings.split())
             if found := [value for value, word in keys.items() if {word, word.removesuffix("s")} & known]:
                 classes[kind] |= values.isin(found)
@@ -67,10 +42,10 @@ def bus_ways(frame: pd.DataFrame, oneway: pd.Series, allowed: pd.Series, notes: 
     bus = oneway.where(allowed, "none")
     for name in fields_named(frame, "bus buses busaccess")[:1]:
         said = texts(frame[name]).map(str.lower).astype(object)
-        known = said.isin({*_ALLOWED, *NO, *BUS_WAYS}) | (codes(said) == "")
+        known = said.isin({*ALLOWED, *NO, *BUS_WAYS}) | (codes(said) == "")
         if known.all():
             notes.append(Note("info", "field", f"Where a bus may drive is read from the field {name}."))
-            return bus.mask(said.isin(_ALLOWED), oneway).mask(said.isin(NO), "none").mask(said.isin(BUS_WAYS), said)
+            return bus.mask(said.isin(ALLOWED), oneway).mask(said.isin(NO), "none").mask(said.isin(BUS_WAYS), said)
         notes.append(_unused(name, f"it holds {listed(said[~known].unique(), 3)}, not yes and no"))
     return bus
 
@@ -79,10 +54,10 @@ def flags(frame: pd.DataFrame, names: str, default: pd.Series, notes: list[Note]
     """Return a yes-or-no field, with a default for its blanks, or for all if there is none."""
     for name in fields_named(frame, names):
         said = codes(frame[name])
-        known = said.isin(_ALLOWED | NO)
+        known = said.isin(ALLOWED | NO)
         if known.any() and (known | (said == "")).all():
             notes.append(Note("info", "field", f"The roads' field {name} is read as yes or no."))
-            return (default | said.isin(_ALLOWED)) & ~said.isin(NO)
+            return (default | said.isin(ALLOWED)) & ~said.isin(NO)
         if known.mean() > 0.5:
             notes.append(_unused(name, f"it holds {listed(said[~known].unique(), 3)}, not only yes and no"))
     return default
@@ -95,7 +70,7 @@ def levels_of(frame: pd.DataFrame, names: str, notes: list[Note]) -> pd.Series:
         if (found := _as_levels(frame[name], notes)) is not None:
             levels, used = found, [name]
             break
-    for ends in _END_LEVEL_FIELDS:
+    for ends in END_LEVEL_FIELDS:
         if not used and len(pair := fields_named(frame, ends)) == 2:
             # Such a layer is cut at every crossing, where the higher road's ends are numbered 1.
             start, end = (numbers(frame[name]).fillna(0) for name in pair)
@@ -106,7 +81,7 @@ def levels_of(frame: pd.DataFrame, names: str, notes: list[Note]) -> pd.Series:
     for spellings, level in (("bridge isbridge overpass", 1), ("tunnel istunnel underpass", -1)):
         for name in fields_named(frame, spellings):
             said = codes(frame[name])
-            levels = levels.mask((levels == 0) & ~(said.isin(NO) | said.str.match(_NO_STRUCTURE)), level)
+            levels = levels.mask((levels == 0) & ~(said.isin(NO) | said.str.match(NO_STRUCTURE)), level)
             used.append(name)
     if used:
         notes.append(Note("info", "field", f"Bridges and tunnels are told by {' and '.join(used)}."))

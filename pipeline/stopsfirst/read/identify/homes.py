@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -11,8 +9,9 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
+from stopsfirst.read.identify.drawn_lots import lots_from_lines
+from stopsfirst.read.identify.where import matching, values_seen
 from stopsfirst.read.layer import Layer, Reading
-from stopsfirst.read.outlines import lots_from_lines
 from stopsfirst.read.shapes import LINE, kinds_of, located, shapes_of, single_parts
 from stopsfirst.read.values import (
     asked_field,
@@ -28,21 +27,9 @@ from stopsfirst.read.values import (
     undecided,
     words,
 )
-from stopsfirst.read.where import matching, values_seen
+from stopsfirst.read.vocabulary.homes import DWELLINGS, ID_FIELDS, MAYBE_DWELLINGS, NOT_HOUSING, USE_FIELDS
 from stopsfirst.settings.site import SiteOptions
 
-_DWELLINGS = "dwellings dwellingcount numdwellings numberofdwellings noofdwellings"
-_MAYBE_DWELLINGS = re.compile(
-    # A Shapefile cuts a name off at ten letters.
-    r"(n|no|nr|nb|num|number|tot|total|est|proposed|res|residential|liv|living|housing|building)*(of)?"
-    r"(dwel(l|li|lin|ling|lings|ls)?|units|unit(?=c)|homes|households|flats|apartments|dus?)"
-    r"(c|co|cou|count|cnt|u|un|units|res|tot|total)?"
-)
-_ID_FIELDS = (
-    "sourceid lotid parcelid homeid plotid propertyid id lotno lotnumber lotnum lot plotno plotnumber plot "
-    "parcelno parcelnumber parcelnum parcel apn pin pid uprn maplot inspireid osmid"
-)
-_USE_FIELDS = "use landuse usecode usedesc lucode zone zoning lottype parceltype type class"
 _DISSOLVED_PARTS = 5
 """A lot may be in a few parts, but the usual lot of a layer is not in this many."""
 
@@ -106,7 +93,7 @@ def _id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes
         return None
     if options.id:
         found, why = asked_field(frame, options.id, "--id", layer.label), "as --id says"
-    elif guess := first_field(frame, _ID_FIELDS) or _lesser_id(frame):
+    elif guess := first_field(frame, ID_FIELDS) or _lesser_id(frame):
         found, why = guess, "because of its name"
     else:
         notes.append(Note("info", "field", "Homes are identified by their row. --id names a field for it."))
@@ -141,7 +128,7 @@ def _dwellings_field(frame: pd.DataFrame, label: str, options: SiteOptions, note
         why = "as --dwellings says"
     else:
         counts = [name for name in fields_of(frame) if _may_count(name) and numbers(frame[name]).gt(0).any()]
-        guesses = fields_named(frame, _DWELLINGS) or counts
+        guesses = fields_named(frame, DWELLINGS) or counts
         found, why = only_field(frame, guesses, "the dwellings", "--dwellings", label), "because of its name"
     if found:
         notes.append(Note("info", "field", f"Dwellings are counted by the field {found}, {why}."))
@@ -152,7 +139,7 @@ def _dwellings_field(frame: pd.DataFrame, label: str, options: SiteOptions, note
 
 def _may_count(name: str) -> bool:
     is_rate = not {"per", "ha", "acre", "density"}.isdisjoint(words(name))
-    return bool(_MAYBE_DWELLINGS.fullmatch(key(name))) or ("dwellings" in words(name) and not is_rate)
+    return bool(MAYBE_DWELLINGS.fullmatch(key(name))) or ("dwellings" in words(name) and not is_rate)
 
 
 def _dwellings(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
@@ -179,9 +166,8 @@ def _dwellings(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, n
 
 def _mixed_uses(frame: gpd.GeoDataFrame, label: str) -> list[Note]:
     """Point to `--where` if a field shows that some lots are not homes."""
-    other = re.compile(r"park|reserve|road|school|church|retail|commerc|industr|office|vacant|open.?space|shop")
-    for name in fields_named(frame, _USE_FIELDS):
-        if uses := [use for use in texts(frame[name]).value_counts().index if other.search(use.lower())]:
+    for name in fields_named(frame, USE_FIELDS):
+        if uses := [use for use in texts(frame[name]).value_counts().index if NOT_HOUSING.search(use.lower())]:
             message = (
                 f"Every lot of {label} counts as a home, but its field {name} holds {listed(uses, 3)}. "
                 "Pick the homes with --where."

@@ -26,26 +26,15 @@ from stopsfirst.read.coordinates import (
     declared_unit,
     looks_like_degrees,
 )
-from stopsfirst.read.files import is_path, name_and_hash, opened
+from stopsfirst.read.formats.files import is_path, name_and_hash, opened
+from stopsfirst.read.identify.layers import joined, named
+from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.roles import ENTRIES, Role, joined, named
 from stopsfirst.read.shapes import LINE, POINT, POLYGON, kinds_of, mended, shapes_of, single_parts
 from stopsfirst.read.values import first_field, texts
+from stopsfirst.read.vocabulary.layers import ANY_KIND, NAME_FIELDS, OPTION_ROLES, Role
 
 _NEAR_M = 10_000.0
-_ANY = (POINT, LINE, POLYGON)
-_AREA = Role("area", (POLYGON, LINE), "area boundary studyarea site sitearea estate outline aoi")
-_ROLES = {
-    "entry": ENTRIES,
-    "area": _AREA,
-    "areas": _AREA,
-    "at": Role("stops", (POINT,), "at stop", "busstop existingstop"),
-    "keep": Role("stops", (POINT,), "keep kept fixed", "stop busstop"),
-    "ban": Role("bans", _ANY, "ban banned closed nostop"),
-    "along": Role("route", (LINE,), "along route busroute"),
-    "candidates": Role("candidates", (POINT,), "candidate", "stop busstop"),
-}
-_NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid id code ref candidateid"
 
 
 def typed_numbers(given: Any) -> list[float] | None:
@@ -90,7 +79,7 @@ def read_given(
 
 def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
     """Return the text of a field that names or identifies the features; '' if there is none."""
-    field = first_field(frame, _NAME_FIELDS)
+    field = first_field(frame, NAME_FIELDS)
     return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
 
 
@@ -144,7 +133,7 @@ def _layer(given: Any, flag: str, encoding: str | None) -> Layer:
     elif not is_file and isinstance(given, str) and flag in ("--entry", "--area") and "," in given:
         raise _not_coordinates(flag, f"{flag} {given}")
     with opened(given, label, encoding) as dataset:
-        layer = _chosen(dataset, flag)
+        layer = _chosen(unmixed(dataset), flag)
         return replace(layer, frame=layer.read(), rest=None)
 
 
@@ -169,7 +158,7 @@ def _not_coordinates(flag: str, label: str) -> InputError:
 
 def _chosen(dataset: Dataset, flag: str) -> Layer:
     name = flag.removeprefix("--")
-    role = _ROLES.get(name, Role(name, _ANY, name))
+    role = OPTION_ROLES.get(name, Role(name, ANY_KIND, name))
     layers = [layer for layer in dataset.layers if layer.kinds]
     if not layers:
         raise InputError(f"{dataset.label} holds no features. Give {flag} at least one.")

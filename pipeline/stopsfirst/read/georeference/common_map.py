@@ -11,15 +11,16 @@ import numpy as np
 import shapely
 from shapely import Geometry
 
+from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.coordinates import Extent, Grid
-from stopsfirst.read.cut import MARGIN_M
+from stopsfirst.read.coordinates import Extent, Grid, utm_zone
 from stopsfirst.read.layer import Layer
-from stopsfirst.read.shapes import moved_lines, shapes_of, with_shapes
+from stopsfirst.read.shapes import hull, moved_lines, shapes_of, with_shapes
+from stopsfirst.read.site import MARGIN_M, Source
 
 
 @dataclass(frozen=True)
-class Sheet:
+class CommonMap:
     """A source's map, and the part of it that is wanted."""
 
     drawn: Extent
@@ -56,3 +57,17 @@ class Sheet:
         """Return notes with their points on this map."""
         points = grid.move(np.array([note.point for note in notes], dtype=object), self.grid)
         return [replace(note, point=point) for note, point in zip(notes, points, strict=True)]
+
+
+def extent_of(source: Source) -> Extent:
+    """Return where a source is."""
+    grid = Grid(source.crs, 1.0 if source.crs else source.unit_m)
+    frames = [frame for frame in (source.homes, source.roads) if len(frame)]
+    if not frames:
+        raise InputError(
+            "The input has no homes and no roads in the area. Check that --area lies within it, and "
+            "is given as west,south,east,north: longitude first."
+        )
+    west, south, east, north = hull([shapely.box(*frame.total_bounds) for frame in frames]).bounds
+    also = (Grid(utm_zone((west + east) / 2, (south + north) / 2)),) if source.from_osm else ()
+    return Extent(grid, (west, south, east, north), source.from_osm or source.noded, also)

@@ -2,33 +2,17 @@
 
 from __future__ import annotations
 
-import re
-
 import pandas as pd
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.values import asked_field, codes, fields_named, fields_of, key, listed, only_field, texts
-
-_SPELLINGS = {
-    "both": "no n false f 0 b both bothways bothdirections double twoway 2way tw two bidirectional bi bd",
-    "forward": "yes y true t 1 ft fromto forward forwards fwd direct with along oneway 1way positive "
-    "indirection samedirection onewayft onewaydigitizingdirection",
-    "backward": "-1 tf tofrom backward backwards inverse reverse reversed against opposite negative "
-    "inoppositedirection oppositedirection onewaytf onewayagainstdigitizingdirection",
-    # A bus cannot count on a road whose direction changes with the hour.
-    "none": "closed reversible",
-}
-_MEANINGS = {word: meaning for meaning, spelt in _SPELLINGS.items() for word in spelt.split()}
-_MEANINGS |= {"": "", "alternating": "both"}
-_LONGER_NAME = re.compile(r"(is)?oneway(?!bus|psv|bi|cyc|cond|foot)")
-_LESSER_NAMES = (
-    "direction dir directionality traveldir traveldirection dirtravel diroftravel directionoftravel trafdir "
-    "trafficdir trafficdirection trafficflow flow flowdir"
+from stopsfirst.read.vocabulary.roads import (
+    COMPASS,
+    DIRECTION_FIELDS,
+    DIRECTIONS,
+    ONEWAY_FIELD,
 )
-
-
-_COMPASS = {"N", "S", "E", "W", "NE", "NW", "SE", "SW"}
 
 
 def read_oneway(frame: pd.DataFrame, asked: str | None, label: str, notes: list[Note]) -> tuple[str, pd.Series]:
@@ -37,14 +21,14 @@ def read_oneway(frame: pd.DataFrame, asked: str | None, label: str, notes: list[
         found: str | None = asked_field(frame, asked, "--oneway", label)
     else:
         # A field called Direction is as often the N or SW of a street's name.
-        lesser = [name for name in fields_named(frame, _LESSER_NAMES) if _reads_as_oneway(frame[name])]
-        longer = [name for name in fields_of(frame) if _LONGER_NAME.match(key(name))]
+        lesser = [name for name in fields_named(frame, DIRECTION_FIELDS) if _reads_as_oneway(frame[name])]
+        longer = [name for name in fields_of(frame) if ONEWAY_FIELD.match(key(name))]
         guesses = fields_named(frame, "oneway") or longer or lesser
         found = only_field(frame, guesses, "the one-way streets", "--oneway", label)
     if found is None:
         notes.append(Note("info", "field", "No field marks one-way streets. --oneway names one."))
-        for name in fields_named(frame, _LESSER_NAMES):
-            if held := sorted(set(texts(frame[name])) - {""} - _COMPASS):
+        for name in fields_named(frame, DIRECTION_FIELDS):
+            if held := sorted(set(texts(frame[name])) - {""} - COMPASS):
                 message = f"The roads' field {name} is not read as one-way streets: it holds {listed(held, 4)}."
                 notes.append(Note("warning", "field_unused", message))
         return "", pd.Series("", index=frame.index, dtype=object)
@@ -77,13 +61,13 @@ def _spelt(values: pd.Series) -> pd.Series:
 
 def _reads_as_oneway(values: pd.Series) -> bool:
     spelt = set(_spelt(values)) - {""}
-    known = spelt.intersection(_MEANINGS)
+    known = spelt.intersection(DIRECTIONS)
     return bool(known - {"n"}) and len(known) >= len(spelt) / 2
 
 
 def _meanings(spelt: pd.Series, name: str, label: str) -> dict[str, str]:
     """Settle the letters that mean different things in different schemes, by the company that they keep."""
-    seen, meanings = set(spelt), dict(_MEANINGS)
+    seen, meanings = set(spelt), dict(DIRECTIONS)
     blank_share = (spelt == "").mean()
     if "b" in seen:
         meanings |= {"f": "forward", "t": "backward"}

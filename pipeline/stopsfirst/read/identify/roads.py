@@ -9,22 +9,24 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.layer import Layer, Reading
-from stopsfirst.read.oneway import read_oneway
-from stopsfirst.read.road_fields import (
-    BUS_WAYS,
-    LEVEL_FIELDS,
-    WALK_FIELDS,
+from stopsfirst.read.identify.oneway import read_oneway
+from stopsfirst.read.identify.road_fields import (
     bus_ways,
     classes_of,
     flags,
     levels_of,
 )
+from stopsfirst.read.layer import Layer, Reading
 from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, located, shapes_of, single_parts, with_shapes
 from stopsfirst.read.values import NO, YES, fields_named, first_field, texts
+from stopsfirst.read.vocabulary.roads import (
+    BUS_WAYS,
+    LEVEL_FIELDS,
+    NAME_FIELDS,
+    WALK_FIELDS,
+)
 from stopsfirst.settings.site import SiteOptions
 
-_NAME_FIELDS = "name streetname roadname fullname stname rdname fullstreetname street road name1 stnamefull label"
 _ONEWAY_TAGS = {"both": "no", "forward": "yes", "backward": "-1", "none": "reversible"}
 
 
@@ -74,7 +76,7 @@ def _lines(frame: gpd.GeoDataFrame, layer: Layer, notes: list[Note]) -> gpd.GeoD
 
 
 def _names(frame: pd.DataFrame, notes: list[Note]) -> pd.Series:
-    found = first_field(frame.select_dtypes(exclude=["bool", "number"]), _NAME_FIELDS)
+    found = first_field(frame.select_dtypes(exclude=["bool", "number"]), NAME_FIELDS)
     if found is None:
         return pd.Series("", index=frame.index, dtype=object)
     notes.append(Note("info", "field", f"Street names are read from the field {found}."))

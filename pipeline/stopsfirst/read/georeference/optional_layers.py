@@ -10,55 +10,56 @@ import pandas as pd
 
 from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import Grid
-from stopsfirst.read.given import names_of
+from stopsfirst.read.georeference.common_map import CommonMap
+from stopsfirst.read.georeference.crs import grid_beside
+from stopsfirst.read.georeference.option_files import names_of
+from stopsfirst.read.identify.layers import named
+from stopsfirst.read.identify.roads import read_paths
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.roads import read_paths
-from stopsfirst.read.roles import OBSTACLES, PATHS, Role, named
-from stopsfirst.read.settle import grid_beside
 from stopsfirst.read.shapes import inner_points, mended, shapes_of, single_parts, with_shapes
-from stopsfirst.read.sheet import Sheet
 from stopsfirst.read.site import no_features
+from stopsfirst.read.vocabulary.layers import OBSTACLES, PATHS, Role
 
 
 @dataclass(frozen=True)
-class LesserLayers:
-    """Reads an input's other layers onto a sheet, and adds to `notes` which it took."""
+class OptionalLayers:
+    """Reads an input's other layers on the common map, and adds to `notes` which it took."""
 
     datasets: Sequence[Dataset]
     taken: Sequence[Layer]
     notes: list[Note]
 
-    def points(self, role: Role, sheet: Sheet) -> gpd.GeoDataFrame:
+    def points(self, role: Role, common: CommonMap) -> gpd.GeoDataFrame:
         """Return a point, with `name`, for each feature that plays a role."""
-        frame = self._features(role, sheet)
+        frame = self._features(role, common)
         return with_shapes(frame, inner_points(shapes_of(frame)), frame.crs)
 
-    def obstacles(self, sheet: Sheet) -> list[gpd.GeoDataFrame]:
+    def obstacles(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return the buildings, the water and the railways, each named for what it is."""
-        return [self._features(role, sheet).assign(name=name) for name, role in OBSTACLES.items()]
+        return [self._features(role, common).assign(name=name) for name, role in OBSTACLES.items()]
 
-    def paths(self, sheet: Sheet) -> list[gpd.GeoDataFrame]:
+    def paths(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return each layer of footpaths as roads."""
         frames = []
-        for layer, grid in self._found(PATHS, sheet):
-            reading = read_paths(sheet.read(layer, grid), layer)
-            self.notes.extend(sheet.moved_notes(reading.notes, grid))
-            frames.append(sheet.moved_roads(reading.frame, grid))
+        for layer, grid in self._found(PATHS, common):
+            reading = read_paths(common.read(layer, grid), layer)
+            self.notes.extend(common.moved_notes(reading.notes, grid))
+            frames.append(common.moved_roads(reading.frame, grid))
         return frames
 
-    def _found(self, role: Role, sheet: Sheet) -> Iterator[tuple[Layer, Grid]]:
+    def _found(self, role: Role, common: CommonMap) -> Iterator[tuple[Layer, Grid]]:
         taken = () if role is OBSTACLES["building"] else self.taken
         layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, taken)}
         for label, layer in layers.items():
             self.notes.append(Note("info", "layer", f"{label} is read as the {role.what}, because of its name."))
-            yield layer, grid_beside(layer, sheet.drawn, self.notes)
+            yield layer, grid_beside(layer, common.drawn, self.notes)
 
-    def _features(self, role: Role, sheet: Sheet) -> gpd.GeoDataFrame:
-        frames = [no_features().set_crs(sheet.grid.crs)]
-        for layer, grid in self._found(role, sheet):
-            frame = sheet.read(layer, grid)
+    def _features(self, role: Role, common: CommonMap) -> gpd.GeoDataFrame:
+        frames = [no_features().set_crs(common.grid.crs)]
+        for layer, grid in self._found(role, common):
+            frame = common.read(layer, grid)
             parts, owner = single_parts(mended(shapes_of(frame)))
-            frames.append(sheet.moved(gpd.GeoDataFrame({"name": names_of(frame)[owner]}, geometry=parts), grid))
+            frames.append(common.moved(gpd.GeoDataFrame({"name": names_of(frame)[owner]}, geometry=parts), grid))
         return stacked(frames)
 
 

@@ -26,7 +26,6 @@ from stopsfirst.read.formats.frames import read_memory
 from stopsfirst.read.formats.gdal import read_gdal
 from stopsfirst.read.formats.text import check_encoding, marked_encoding
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.mixed import unmixed
 from stopsfirst.read.shapes import shapes_of
 from stopsfirst.read.values import fields_of
 
@@ -102,7 +101,7 @@ def opened(given: Any, label: str, encoding: str | None = None) -> Iterator[Data
     `label` is what messages call data in memory.
     """
     if not is_path(given):
-        yield Dataset(label, tuple(unmixed([read_memory(given, label)])))
+        yield Dataset(label, (read_memory(given, label),))
         return
     if encoding:
         check_encoding(encoding)
@@ -112,7 +111,7 @@ def opened(given: Any, label: str, encoding: str | None = None) -> Iterator[Data
             layers = _layers(path, path.name, encoding, Path(scratch))
         except OSError as error:
             raise _unreadable(path.name, error) from error
-        yield Dataset(path.name, tuple(unmixed(layers)))
+        yield Dataset(path.name, tuple(layers))
 
 
 def _unreadable(label: str, error: OSError) -> InputError:

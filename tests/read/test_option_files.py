@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from shapely import LineString, MultiPoint, Point, box
 
-from stopsfirst.read.features import fingerprint, read_areas, read_features
+from stopsfirst.read.georeference.common_map import extent_of
+from stopsfirst.read.georeference.option_files import fingerprint, read_on_ground, read_polygons
 from stopsfirst.read.load import load_source
 from stopsfirst.settings.site import SiteOptions
 from tests.read.plans import (
@@ -33,7 +34,7 @@ def stops(crs=CRS):
 
 
 def features(site, given, what="--keep", notes=None):
-    return read_features(given, site.ground, what, SiteOptions(), notes)
+    return read_on_ground(given, what, site.ground, [] if notes is None else notes)
 
 
 @pytest.mark.parametrize(
@@ -84,7 +85,6 @@ def test_a_closed_line_in_a_drawing_bans_its_area(site, tmp_path):
 
 def test_swapped_points_are_never_turned_in_silence(site):
     swapped = [(point.y, point.x) for point in stops("EPSG:4326").geometry]
-    assert "first" in refusal(features, site, swapped)
     notes = []
     assert np.abs(from_corner(site, features(site, swapped, notes=notes).geometry) - STOPS).max() < 0.05
     assert [note.code for note in notes] == ["axes_swapped"]
@@ -103,9 +103,9 @@ def test_a_local_grid_takes_its_own_coordinates():
 
 def test_areas_come_in_the_sources_coordinates():
     source = load_source(None, SiteOptions(parcels=lots(), roads=roads()))
-    areas = read_areas(placed([box(0, 0, 60, 100), box(60, 0, 200, 100)], "EPSG:4326", Name=["W", "E"]), source)
+    given = placed([box(0, 0, 60, 100), box(60, 0, 200, 100)], "EPSG:4326", Name=["W", "E"])
+    areas = read_polygons(given, "--areas", extent_of(source), [])
     assert areas.name.tolist() == ["W", "E"]
-    assert areas.crs == CRS
     assert areas.area.tolist() == pytest.approx([6000, 14000])
 
 

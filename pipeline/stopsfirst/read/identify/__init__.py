@@ -1,0 +1,1 @@
+"""The second step: which layer holds what, and what its fields mean."""
