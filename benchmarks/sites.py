@@ -18,7 +18,7 @@ COMMAND = "stopsfirst plan"
 TIMED_COMMAND = """
 import sys, time
 from stopsfirst.cli import main
-from stopsfirst.study import searches
+from stopsfirst.study.searching import fronts as searches
 
 def timed(*arguments, search=searches.search_fronts, **keywords):
     began = time.perf_counter()

@@ -112,7 +112,7 @@ def test_ctrl_c_ends_without_a_traceback_or_a_file(run, example_file, tmp_path, 
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("stopsfirst.study.searches.search_fronts", interrupt)
+    monkeypatch.setattr("stopsfirst.study.searching.fronts.search_fronts", interrupt)
     assert run("plan", example_file, "-o", "out.gpkg").exit_code == 130
     assert not list(tmp_path.iterdir())
 

@@ -18,7 +18,7 @@ from stopsfirst.read.clip.cut import cut_site
 from stopsfirst.read.load import load_graph, load_source
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.site import SiteOptions
-from stopsfirst.study.inspection import inspect_site
+from stopsfirst.study.measuring.site import inspect_site
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.files import PathLike
 from stopsfirst.write.jupyter import failure_html, site_html

@@ -10,10 +10,10 @@ import geopandas as gpd
 import pandas as pd
 
 from stopsfirst.api.layered import Layered
-from stopsfirst.study.expand import with_choice
+from stopsfirst.study.advising.summary import complies, headline, sentences
+from stopsfirst.study.choice import with_choice
+from stopsfirst.study.measuring.tables import paper_tables
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import complies, headline, sentences
-from stopsfirst.study.tables import paper_tables
 from stopsfirst.write.files import PathLike
 from stopsfirst.write.geopackage import read_result
 from stopsfirst.write.jupyter import study_html

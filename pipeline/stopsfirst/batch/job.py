@@ -18,7 +18,7 @@ from stopsfirst.notes import Note, quietly
 from stopsfirst.read.georeference.option_files import fingerprint
 from stopsfirst.read.site import Restriction, SiteData
 from stopsfirst.settings.study import CheckOptions, Settings
-from stopsfirst.study.inspection import as_text
+from stopsfirst.study.measuring.site import as_text
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.stages import run_study
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from stopsfirst.batch.areas import Area
+from stopsfirst.study.advising.summary import complies, note_lines
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import complies, note_lines
 
 _OF_THE_PLAN = ("coverage", "patronage", "n_stops", "length_m", "u_turns", "mean_walk_m", "utility")
 

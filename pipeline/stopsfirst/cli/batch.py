@@ -60,8 +60,8 @@ def batch(**values: Any) -> None:
 
 
 def _show(result: Batch, output: str, *, as_json: bool, quiet: bool) -> None:
+    from stopsfirst.study.advising.summary import note_lines
     from stopsfirst.study.record import notes_layer
-    from stopsfirst.study.summary import note_lines
 
     failures = [("warning", f"{o.area.label} failed. {o.cause}") for o in result.outcomes if o.cause]
     print_notes([*note_lines(notes_layer(result.notes)), *failures[:_MOST_SHOWN]], quiet=quiet)

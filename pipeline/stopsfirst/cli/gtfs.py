@@ -32,7 +32,7 @@ def gtfs(result: str, **values: Any) -> None:
     """
     timetable = Timetable.from_keywords(picked(Timetable, values))
 
-    from stopsfirst.study.expand import with_choice
+    from stopsfirst.study.choice import with_choice
     from stopsfirst.write.geopackage import read_result
     from stopsfirst.write.gtfs import check_feed_path, write_feed
 

@@ -31,8 +31,8 @@ def report(result: Path, choose: str | None, **values: Any) -> None:
     """Write a result as one web page that works offline, prints, and can be emailed."""
     choice = None if choose is None else checked_choice(choose)
     with showing_progress(quiet=values["quiet"]) as progress:
-        from stopsfirst.study.expand import with_choice
-        from stopsfirst.study.summary import complies, sentences
+        from stopsfirst.study.advising.summary import complies, sentences
+        from stopsfirst.study.choice import with_choice
         from stopsfirst.write.geopackage import read_result
         from stopsfirst.write.report import check_page_path, write_page
 

@@ -9,8 +9,8 @@ from typing import Any
 import pandas as pd
 
 from stopsfirst.cli.terminal import print_json, print_lines, print_notes, print_table
+from stopsfirst.study.advising.summary import complies, note_lines, sentences, site_facts
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import complies, note_lines, sentences, site_facts
 
 _LONG_FIELDS = ["geometry", "roads", "reverse_roads", "u_turn_steps"]
 _HOW_IT_WAS_READ = ("layer", "field", "crs")

@@ -13,16 +13,16 @@ from stopsfirst.read.terrain import heights_at
 from stopsfirst.settings.study import CheckOptions, Settings
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import COMPILING, warm_up
-from stopsfirst.study.advice import advise
+from stopsfirst.study.advising.advice import advise
+from stopsfirst.study.advising.footpaths import suggest_paths
+from stopsfirst.study.choice import with_choice
 from stopsfirst.study.decisions import read_decisions
-from stopsfirst.study.expand import with_choice
-from stopsfirst.study.footpaths import suggest_paths
-from stopsfirst.study.inspection import as_text, describe
+from stopsfirst.study.measuring.plans import plan_layers
+from stopsfirst.study.measuring.site import as_text, describe
 from stopsfirst.study.model import build_model
 from stopsfirst.study.recommend import choose
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.routes import plan_layers
-from stopsfirst.study.searches import find_routes
+from stopsfirst.study.searching.fronts import find_routes
 
 
 def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress: Progress) -> StudyData:

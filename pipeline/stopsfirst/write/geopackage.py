@@ -15,43 +15,10 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground, on_earth
+from stopsfirst.study.layers import LAYERS, MAY_BE_NULL, OF_EVERY_STUDY
 from stopsfirst.study.record import FORMAT, StudyData
 from stopsfirst.write.files import PathLike, check_output, replacing
 from stopsfirst.write.qgis import dress_for_qgis
-
-LAYERS = {
-    "stops": "Point",
-    "platforms": "Point",
-    "u_turns": "Point",
-    "entry": "Point",
-    "turnarounds": "Point",
-    "route": "LineString",
-    "legs": "LineString",
-    "new_paths": "LineString",
-    "homes": "Point",
-    "lots": "MultiPolygon",
-    "walks": "LineString",
-    "catchments": "MultiPolygon",
-    "plans": "LineString",
-    "plan_stops": "Point",
-    "candidates": "Point",
-    "roads": "LineString",
-    "notes": "Point",
-}
-"""Every layer that a result may have, with its geometry."""
-_OF_EVERY_STUDY = (
-    "stops",
-    "route",
-    "legs",
-    "homes",
-    "plans",
-    "plan_stops",
-    "candidates",
-    "roads",
-    "entry",
-    "notes",
-)
-_MAY_BE_NULL = {"homes": ("road_id", "stop_seq"), "lots": ("stop_seq",), "walks": ("stop_seq",)}
 
 
 def check_result_path(path: PathLike, inputs: Iterable[Path], *, overwrite: bool) -> Path:
@@ -110,7 +77,7 @@ def read_result(path: PathLike) -> StudyData:
         layers = {name: _read_layer(path, name) for name in LAYERS if name in present}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path.name} is damaged. Plan the site again.") from error
-    if missing := [name for name in _OF_EVERY_STUDY if name not in layers]:
+    if missing := [name for name in OF_EVERY_STUDY if name not in layers]:
         raise InputError(
             f"{path.name} has no layer {missing[0]}, so it holds no whole study. Make one with stopsfirst plan."
         )
@@ -121,4 +88,4 @@ def read_result(path: PathLike) -> StudyData:
 
 def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:
     frame = pyogrio.read_dataframe(path, layer=name)
-    return frame.astype({field: "Int64" for field in _MAY_BE_NULL.get(name, ()) if field in frame})
+    return frame.astype({field: "Int64" for field in MAY_BE_NULL.get(name, ()) if field in frame})

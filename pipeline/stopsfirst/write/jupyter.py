@@ -6,8 +6,8 @@ import html
 from collections.abc import Iterable, Sequence
 
 from stopsfirst.notes import counted
+from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import note_lines, sentences, site_facts
 from stopsfirst.write.shown import plan_name
 
 # Jupyter would typeset a name between two dollar signs as a formula.

@@ -11,7 +11,7 @@ import pandas as pd
 from stopsfirst.errors import InputError
 from stopsfirst.notes import counted
 from stopsfirst.settings.study import CHOICES
-from stopsfirst.study.expand import with_choice
+from stopsfirst.study.choice import with_choice
 from stopsfirst.study.recommend import choose, recommend
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme

@@ -12,8 +12,8 @@ from jinja2 import Template
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import counted
+from stopsfirst.study.advising.summary import headline
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import headline
 from stopsfirst.write import scheme
 from stopsfirst.write.shown import home_classes, home_shapes, new_paths, plan_name
 

@@ -11,7 +11,7 @@ import shapely
 from stopsfirst.errors import InputError
 from stopsfirst.network.turns import U_TURN_DEGREES
 from stopsfirst.study.measures import DWELL_MIN, minutes
-from stopsfirst.study.platforms import platforms
+from stopsfirst.study.measuring.platforms import platforms
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
 

@@ -10,7 +10,7 @@ from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.settings.timetable import DAYS, DEFAULT_HEADWAY_MIN, Timetable
 from stopsfirst.study import measures
-from stopsfirst.study.platforms import driving_side
+from stopsfirst.study.measuring.platforms import driving_side
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.gtfs.loops import Loop, loop_of, stop_name
 from stopsfirst.write.gtfs.zones import named_zone, nearest_zone

@@ -12,8 +12,8 @@ from matplotlib.ticker import MaxNLocator
 
 from stopsfirst.notes import counted
 from stopsfirst.study.measures import meets
+from stopsfirst.study.measuring.tables import counts_table
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.tables import counts_table
 from stopsfirst.write import scheme
 from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, Style, axes_or_new, head
 from stopsfirst.write.shown import front_of, plan_name

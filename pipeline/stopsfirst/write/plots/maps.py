@@ -10,9 +10,9 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from stopsfirst.notes import counted
+from stopsfirst.study.advising.summary import headline
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
-from stopsfirst.study.summary import headline
 from stopsfirst.write import scheme
 from stopsfirst.write.plots.axes import INK, SMALL_PT, Style, axes_or_new, head
 from stopsfirst.write.plots.canvas import Canvas

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element
 
+from stopsfirst.study.advising.summary import headline
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import headline
 from stopsfirst.write import scheme
 from stopsfirst.write.qgis.markup import tag
 from stopsfirst.write.qgis.symbols import WHITE, fill, symbol, text_style

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import pandas as pd
 
 from stopsfirst.notes import counted
+from stopsfirst.study.advising.summary import complies, drawn_and_rival
 from stopsfirst.study.measures import meets
 from stopsfirst.study.recommend import choose, eligible, merit
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import complies, drawn_and_rival
 from stopsfirst.write.report.tables import Table
 from stopsfirst.write.report.wording import coverage, km, number, proof
 

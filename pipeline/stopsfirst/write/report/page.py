@@ -12,8 +12,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stopsfirst.notes import counted
+from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.summary import note_lines, sentences, site_facts
 from stopsfirst.write import scheme
 from stopsfirst.write.files import PathLike, check_output, replacing
 from stopsfirst.write.report import answer, tables

@@ -12,8 +12,8 @@ from stopsfirst.notes import counted
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import CheckOptions, Settings
+from stopsfirst.study.measuring.tables import paper_tables
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.tables import paper_tables
 from stopsfirst.write.report.wording import NONE, coverage, km, number
 
 _COLUMNS_ON_PAPER = 15

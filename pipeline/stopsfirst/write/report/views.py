@@ -11,10 +11,10 @@ import pandas as pd
 import shapely
 
 from stopsfirst.network.graphs import Floats, Ints
+from stopsfirst.study.advising.summary import headline
 from stopsfirst.study.measures import meets
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
-from stopsfirst.study.summary import headline
 from stopsfirst.write.report.sheet import Sheet
 from stopsfirst.write.report.wording import coverage, km, number, proof
 from stopsfirst.write.scheme import walk_classes

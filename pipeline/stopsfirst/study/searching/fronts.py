@@ -15,12 +15,12 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.genetic import genetic_fronts
 from stopsfirst.solve.problem import Front
 from stopsfirst.solve.search import search_fronts
-from stopsfirst.study import comparisons
-from stopsfirst.study.conflicts import NoLoopError, why_no_plan
-from stopsfirst.study.counts import settle_counts
 from stopsfirst.study.model import Model
 from stopsfirst.study.recommend import eligible, merit
 from stopsfirst.study.routes import Route, front_routes
+from stopsfirst.study.searching import comparisons
+from stopsfirst.study.searching.conflicts import NoLoopError, why_no_plan
+from stopsfirst.study.searching.counts import settle_counts
 
 _ASIDE = 0.1
 """The share of the time left that each lesser search may take, so that most goes to the fronts."""

@@ -10,9 +10,9 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.settings.site import MAX_STOPS
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import most_covered
-from stopsfirst.study.counts import counts_from, fewest_that_will_do, out_of_reach
 from stopsfirst.study.measures import meets
 from stopsfirst.study.model import Model
+from stopsfirst.study.searching.counts import counts_from, fewest_that_will_do, out_of_reach
 
 
 def advise(model: Model, plans: pd.DataFrame, clock: Clock) -> Iterator[Note]:

@@ -12,8 +12,8 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import most_covered
 from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.solve.search import cheapest_plan
-from stopsfirst.study.counts import fewest_that_will_do, lower_standard
 from stopsfirst.study.model import Model
+from stopsfirst.study.searching.counts import fewest_that_will_do, lower_standard
 
 _DIAGNOSIS_SHARE = 0.25
 """The part of the time limit, or else one second, that an explanation may take on top of it."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from itertools import groupby, pairwise
 
 import geopandas as gpd
@@ -10,11 +9,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from stopsfirst.study.catchments import catchments
-from stopsfirst.study.platforms import platforms
-from stopsfirst.study.recommend import choose
-from stopsfirst.study.record import StudyData, notes_layer
-from stopsfirst.study.remarks import PLAN_CODES, remarks
+from stopsfirst.study.measuring.catchments import catchments
+from stopsfirst.study.measuring.platforms import platforms
+from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import arcs_from_text
 
 _ROUTE_FIELDS = [
@@ -27,19 +24,6 @@ _ROUTE_FIELDS = [
     "buses",
     "bus_km_per_hour",
 ]
-
-
-def with_choice(study: StudyData, choice: str | int) -> StudyData:
-    """Return the study with this plan as its chosen one."""
-    plans = study.layers["plans"]
-    plan_id = choose(plans, choice, study.number("standard"))
-    layers = {name: frame for name, frame in study.layers.items() if name != "u_turns"}
-    layers |= expand(study, plan_id)
-    layers["plans"] = plans.assign(chosen=plans.plan_id == plan_id)
-    of_study = layers["notes"][~layers["notes"].code.isin(PLAN_CODES)]
-    of_plan = study.ground.placed(notes_layer(remarks(study, plan_id, layers["homes"])))
-    layers["notes"] = pd.concat([of_study, of_plan], ignore_index=True)
-    return replace(study, layers=layers, run={**study.run, "choose": str(choice)})
 
 
 def expand(study: StudyData, plan_id: int) -> dict[str, gpd.GeoDataFrame]:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from stopsfirst.solve.problem import SAME_COST_M
-from stopsfirst.study.expand import served_homes
 from stopsfirst.study.measures import RIDE_ELASTICITY
+from stopsfirst.study.measuring.chosen import served_homes
 from stopsfirst.study.record import StudyData
 
 

@@ -1,0 +1,1 @@
+"""Turning a site and its plans into layers and tables."""
