@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -14,6 +15,41 @@ from stopsfirst.notes import Note
 
 MARGIN_M = 600.0
 """Roads are kept this far round a site, for walks and loops that leave it and come back."""
+
+ROAD_CLASSES = (
+    "motorway",
+    "trunk",
+    "primary",
+    "secondary",
+    "tertiary",
+    "busway",
+    "unclassified",
+    "residential",
+    "living_street",
+    "service",
+    "track",
+    "path",
+)
+"""Every source's classes are put into these, which are OpenStreetMap's. The highest is first."""
+ROAD_DEFAULTS = {
+    "road_class": "",
+    "width_m": math.nan,
+    "lanes": math.nan,
+    "bus_route": False,
+    "tier": "",
+    "derived": False,
+    "reserve_m": math.nan,
+}
+
+
+def with_road_defaults(roads: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Return roads with every field that their source said nothing of."""
+    return roads.assign(
+        **{
+            name: roads[name].fillna(default).astype(type(default)) if name in roads else default
+            for name, default in ROAD_DEFAULTS.items()
+        }
+    )
 
 
 def no_features() -> gpd.GeoDataFrame:
@@ -48,6 +84,12 @@ class Features:
             `level` (int; 0 on the ground, more on a bridge, less in a tunnel);
             `roundabout` (bool);
             `way_id` (int; OpenStreetMap's id, -1 if none; a way may be several rows).
+            Any of `ROAD_DEFAULTS` that a reader leaves out is filled in when a site is cut:
+            `road_class` (one of `ROAD_CLASSES`, '' if not known);
+            `width_m` (of the carriageway) and `lanes` (both ways together), NaN if not known;
+            `bus_route` (bool; a bus uses it today);
+            `tier` ('main', 'local' or 'tight' where the input settles it, else '');
+            `derived` (bool; found between lots) and `reserve_m` (the width between the lots, or NaN).
             A line that has heights keeps them as Z, in metres.
         noded: True if roads meet exactly where they share a vertex and nowhere else, as in OpenStreetMap.
         restrictions: turn restrictions.

@@ -30,7 +30,11 @@ class SiteOptions(Options):
     where: str | None = option(None, "Reading", "SQL", "Which parcels are homes: \"zone = 'R1'\".", str)
     dwellings: str | None = option(None, "Reading", "FIELD", "The field that counts a lot's dwellings.", str)
     id: str | None = option(None, "Reading", "FIELD", "The field that identifies a lot.", str)
-    oneway: str | None = option(None, "Reading", "FIELD", "The field that marks one-way streets.", str)
+    roads_where: str | None = option(None, "Reading", "SQL", "Which lines are roads: \"status = 'built'\".", str)
+    road_class: str | None = option(None, "Reading", "FIELD", "The field that gives a road's class.", str)
+    oneway: str | None = option(
+        None, "Reading", "FIELD|none", "The field that marks one-way streets; none makes all two-way.", str
+    )
     crs: Any = option(None, "Reading", "CRS", "The input's coordinate system, such as EPSG:27700.")
     units: str | None = option(
         None,
@@ -44,5 +48,9 @@ class SiteOptions(Options):
     # A metre closes a drawing slip, and is far too little to join two streets that a planner kept apart.
     snap: float = option(
         1.0, "Reading", "METRES", "Join road ends that miss by up to this much.", float, least=0, most=20
+    )
+    fill_streets: bool = option(False, "Reading", "", "Add the streets between lots that the roads lack.", bool)
+    download_limit: float = option(
+        600.0, "Reading", "SECONDS", "Give up a download from OpenStreetMap after this long.", float, above=0
     )
     proposed: bool = option(False, "Reading", "", "Count OpenStreetMap's proposed roads as built.", bool)

@@ -31,7 +31,7 @@ from stopsfirst.read.shapes import (
     shapes_of,
     with_shapes,
 )
-from stopsfirst.read.site import MARGIN_M, Restriction, SiteData, Source
+from stopsfirst.read.site import MARGIN_M, Restriction, SiteData, Source, with_road_defaults
 from stopsfirst.read.values import listed
 from stopsfirst.settings.site import MAX_HOMES, SiteOptions
 
@@ -71,7 +71,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         notes.append(Note("info", "area_assumed", message))
     roads = source.roads if limit is None else roads
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
-    roads = roads[np.isfinite(roads.length)].reset_index(drop=True)
+    roads = with_road_defaults(roads[np.isfinite(roads.length)].reset_index(drop=True))
     if not source.noded:
         refuse_kerbs(roads, options.snap)
     homes, lots = clean_homes(homes, roads, source.from_osm, notes)

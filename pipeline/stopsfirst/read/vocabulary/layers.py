@@ -41,6 +41,7 @@ class Role:
 
 
 def singular(word: str) -> str:
+    """Return an English word without its plural ending."""
     if word.endswith("ies"):
         return word[:-3] + "y"
     return word[:-2] if word.endswith("sses") else word if word.endswith("ss") else word.removesuffix("s")
