@@ -16,18 +16,18 @@ from stopsfirst.notes import Note, Progress, quietly
 from stopsfirst.read.coordinates import Extent, Grid, unit_name, utm_zone
 from stopsfirst.read.formats.files import format_of, is_path, local_path, name_and_hash, opened
 from stopsfirst.read.georeference.merge import Part, merge_layers
-from stopsfirst.read.georeference.option_files import read_area, read_entries
+from stopsfirst.read.georeference.option_files import read_area, read_ends
 from stopsfirst.read.identify.homes import selected
 from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.layer import Dataset
 from stopsfirst.read.shapes import Bounds
-from stopsfirst.read.site import MARGIN_M, Source
+from stopsfirst.read.site import STATION_WALK_M, Source, no_features
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 
 _RESOLVED = (
     "input input_sha256 parcels parcels_sha256 roads roads_sha256 place parcels_layer roads_layer where "
-    "dwellings id oneway crs units encoding proposed"
+    "dwellings id roads_where road_class oneway crs units encoding proposed"
 )
 
 
@@ -111,22 +111,25 @@ def _window(options: SiteOptions, near: Extent | None) -> Bounds | None:
         return None
     if area is None:
         return None
-    wanted = shapely.GeometryCollection([area, _entry_in_degrees(options, area)])
-    return Grid.lon_lat().window(wanted, Grid.lon_lat(), MARGIN_M)
+    wanted = shapely.GeometryCollection([area, _ends_in_degrees(options, area)])
+    return Grid.lon_lat().window(wanted, Grid.lon_lat(), STATION_WALK_M)
 
 
 def _area_in_degrees(options: SiteOptions) -> Geometry | None:
     return None if options.area is None else read_area(options.area, None, [], options.encoding)
 
 
-def _entry_in_degrees(options: SiteOptions, area: Geometry | None) -> Geometry | None:
-    if options.entry is None:
-        return None
-    if area is None:
-        return read_entries(options.entry, None, [], options.encoding)[0]
-    site = Extent(Grid.lon_lat(), area.bounds, True, (Grid(utm_zone(*area.centroid.coords[0])),))
-    entries = read_entries(options.entry, site, [], options.encoding)
-    return entries[shapely.distance(area, entries).argmin()]
+def _ends_in_degrees(options: SiteOptions, area: Geometry | None) -> Geometry | None:
+    """Return the entry and the exit, so far as they are given."""
+    site = None
+    if area is not None:
+        site = Extent(Grid.lon_lat(), area.bounds, True, (Grid(utm_zone(*area.centroid.coords[0])),))
+    ends = [
+        points[0 if area is None else shapely.distance(area, points).argmin()]
+        for end in ("entry", "exit")
+        if len(points := read_ends(end, options, no_features(), site, []))
+    ]
+    return shapely.union_all(ends) if ends else None
 
 
 def _download(options: SiteOptions, progress: Progress) -> Source:
@@ -141,8 +144,8 @@ def _download(options: SiteOptions, progress: Progress) -> Source:
     return download_osm(
         place=options.place,
         area=area,
-        entry=_entry_in_degrees(options, area),
-        margin_m=MARGIN_M,
+        entry=_ends_in_degrees(options, area),
+        margin_m=STATION_WALK_M,
         proposed=options.proposed,
         progress=progress,
     )
@@ -150,7 +153,7 @@ def _download(options: SiteOptions, progress: Progress) -> Source:
 
 def _with_osm_options(source: Source, options: SiteOptions, homes: bool, roads: bool) -> Source:
     """Apply `--where` to homes from OpenStreetMap, and say which options it has no use for."""
-    names = ["parcels_layer", "dwellings", "id"] * homes + ["roads_layer", "oneway"] * roads
+    names = ["parcels_layer", "dwellings", "id"] * homes + ["roads_layer", "road_class", "oneway"] * roads
     names += ["crs", "units"] * (homes and roads)
     if unused := [flag(name) for name in names if getattr(options, name) is not None]:
         message = f"OpenStreetMap is read by its own tags and coordinates, without {' or '.join(unused)}."
@@ -164,6 +167,6 @@ def _recorded(source: Source, given: dict[str, Any], options: SiteOptions) -> So
     rows = dict.fromkeys(_RESOLVED.split(), "") | dict(source.provenance)
     for name, value in given.items():
         rows[name], rows[f"{name}_sha256"] = name_and_hash(value)
-    rows |= {name: getattr(options, name) or "" for name in ("place", "where", "encoding")}
+    rows |= {name: getattr(options, name) or "" for name in ("place", "where", "roads_where", "encoding")}
     rows["units"] = options.units or ("" if source.crs else unit_name(source.unit_m))
     return replace(source, provenance=rows | {"proposed": str(options.proposed).lower()})

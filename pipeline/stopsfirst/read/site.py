@@ -15,6 +15,8 @@ from stopsfirst.notes import Note
 
 MARGIN_M = 600.0
 """Roads are kept this far round a site, for walks and loops that leave it and come back."""
+STATION_WALK_M = 800.0
+"""Stops are kept this far round the homes, with the roads that lead to them: it is the walk to a railway station."""
 
 ROAD_CLASSES = (
     "motorway",
@@ -39,15 +41,29 @@ ROAD_DEFAULTS = {
     "tier": "",
     "derived": False,
     "reserve_m": math.nan,
+    "narrow": False,
+    "calmed": False,
+    "size_limit": "",
+    "small_bus": "",
 }
+_STOP_DEFAULTS = {"mode": "bus", "within": math.nan}
 
 
 def with_road_defaults(roads: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     """Return roads with every field that their source said nothing of."""
-    return roads.assign(
+    return _with_defaults(roads, ROAD_DEFAULTS)
+
+
+def with_stop_defaults(stops: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Return stops with every field that their source said nothing of."""
+    return _with_defaults(stops, _STOP_DEFAULTS)
+
+
+def _with_defaults(frame: gpd.GeoDataFrame, defaults: Mapping[str, object]) -> gpd.GeoDataFrame:
+    return frame.assign(
         **{
-            name: roads[name].fillna(default).astype(type(default)) if name in roads else default
-            for name, default in ROAD_DEFAULTS.items()
+            name: frame[name].fillna(default).astype(type(default)) if name in frame else default
+            for name, default in defaults.items()
         }
     )
 
@@ -55,6 +71,15 @@ def with_road_defaults(roads: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
 def no_features() -> gpd.GeoDataFrame:
     """Return an empty frame of named features."""
     return gpd.GeoDataFrame({"name": []}, geometry=[])
+
+
+def no_turning_places() -> gpd.GeoDataFrame:
+    """Return an empty frame of turning places."""
+    return no_features().assign(kind="", diameter_m=math.nan)
+
+
+FEATURE_LAYERS = ("turnarounds", "turning_places", "bus_stops", "obstacles", "land")
+"""The frames of `Features` beside the homes and the roads, which are all moved and cut alike."""
 
 
 @dataclass(frozen=True)
@@ -89,13 +114,23 @@ class Features:
             `width_m` (of the carriageway) and `lanes` (both ways together), NaN if not known;
             `bus_route` (bool; a bus uses it today);
             `tier` ('main', 'local' or 'tight' where the input settles it, else '');
-            `derived` (bool; found between lots) and `reserve_m` (the width between the lots, or NaN).
+            `derived` (bool; found between lots) and `reserve_m` (the width between the lots, or NaN);
+            `narrow` (bool; a pinch point) and `calmed` (bool; it has humps or chicanes);
+            `size_limit` (the signed limit that keeps a 12 m bus out, as 'maxweight=13', else '');
+            `small_bus` ('both' or 'forward' where a limit makes `bus` 'none' but an 8 m bus fits, else '').
             A line that has heights keeps them as Z, in metres.
         noded: True if roads meet exactly where they share a vertex and nowhere else, as in OpenStreetMap.
         restrictions: turn restrictions.
         turnarounds: points where a bus can turn round, with `name`.
-        bus_stops: the stops that exist today, as points with `name`.
+        turning_places: mapped places where a bus might, as points with `name`, `kind` ('mini_roundabout',
+            'turning_circle' or 'turning_loop') and `diameter_m` (NaN if not known).
+        bus_stops: the stops and stations that exist today, as points with `name`, `mode` ('bus', 'tram' or
+            'rail') and `within` (the walk to it in metres, NaN if it has none of its own). A reader may
+            leave out the last two.
         obstacles: what a new footpath cannot cross, with `name` 'building', 'motorway', 'railway' or 'water'.
+        land: what shows where streets lie between lots. Areas have `name` 'parcel' (every one, home or not),
+            'road', 'path', 'easement', 'park', 'water', 'railway' or 'boundary'. Lines have 'edge' (a kerb or
+            the side of a road reserve) or 'boundary'. It is empty where the homes are not lots.
         notes: every guess, repair and omission so far.
         provenance: rows for the `run` table: the inputs' names and hashes, and the site options as resolved.
         credit: the attribution that maps of this data must carry; '' if none is known.
@@ -106,8 +141,10 @@ class Features:
     noded: bool = False
     restrictions: tuple[Restriction, ...] = ()
     turnarounds: gpd.GeoDataFrame = field(default_factory=no_features)
+    turning_places: gpd.GeoDataFrame = field(default_factory=no_turning_places)
     bus_stops: gpd.GeoDataFrame = field(default_factory=no_features)
     obstacles: gpd.GeoDataFrame = field(default_factory=no_features)
+    land: gpd.GeoDataFrame = field(default_factory=no_features)
     notes: tuple[Note, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
     credit: str = ""
@@ -125,6 +162,8 @@ class Source(Features):
     """Its homes are buildings, not parcels, and its results are written in the local UTM zone."""
     entries: gpd.GeoDataFrame = field(default_factory=no_features)
     """The points of an entry layer."""
+    exits: gpd.GeoDataFrame = field(default_factory=no_features)
+    """The points of an exit layer."""
     area: Geometry | None = None
     """The outline of the place that was asked for by name."""
 
@@ -141,6 +180,10 @@ class SiteData(Features):
     """Each home's valid outline, or None, in the order of `homes`."""
     entry: Point | None
     """None if it is to be guessed."""
+    likely_entry: Point | None = None
+    """Where the widest road reserve leaves a plan whose streets were derived."""
+    exit: Point | None = None
+    """Where a through route leaves; None for a loop."""
     area: Geometry | None = None
     """Where candidates may be; None for anywhere."""
     candidates: gpd.GeoDataFrame | None = None

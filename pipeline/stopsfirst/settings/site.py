@@ -21,6 +21,13 @@ class SiteOptions(Options):
         "Where the bus comes in: longitude,latitude or the input's own coordinates. "
         "Default: an entry layer, else a guess.",
     )
+    exit: Any = option(
+        None,
+        "Site",
+        "X,Y|none",
+        "Where a through route leaves: the bus runs from the entry to here and back. "
+        "Default: an exit layer, else a loop.",
+    )
     area: Any = option(None, "Site", "FILE|W,S,E,N", "Plan only the homes and junctions in this area.")
     place: str | None = option(None, "Site", "NAME", "Download this place from OpenStreetMap.", str)
     parcels: Any = option(None, "Site", "FILE", "The lots or homes, if they are not in INPUT.")

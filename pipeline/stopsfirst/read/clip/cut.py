@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,22 +16,30 @@ from stopsfirst.ground import Ground
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.clip.kerbs import refuse_kerbs
 from stopsfirst.read.clip.lots import clean_homes
+from stopsfirst.read.clip.points import read_candidates, within_a_walk
 from stopsfirst.read.coordinates import Extent, utm_zone
 from stopsfirst.read.georeference.common_map import extent_of
-from stopsfirst.read.georeference.option_files import fingerprint, read_area, read_entries, read_on_ground
+from stopsfirst.read.georeference.option_files import fingerprint, read_area, read_ends
 from stopsfirst.read.shapes import (
-    LINE,
     Shapes,
     centres,
     hull,
     inner_points,
-    kinds_of,
     mended,
     moved_lines,
     shapes_of,
     with_shapes,
 )
-from stopsfirst.read.site import MARGIN_M, Restriction, SiteData, Source, with_road_defaults
+from stopsfirst.read.site import (
+    FEATURE_LAYERS,
+    MARGIN_M,
+    STATION_WALK_M,
+    Restriction,
+    SiteData,
+    Source,
+    with_road_defaults,
+    with_stop_defaults,
+)
 from stopsfirst.read.values import listed
 from stopsfirst.settings.site import MAX_HOMES, SiteOptions
 
@@ -43,7 +51,7 @@ _Move = Callable[[Any], Any]
 
 
 def cut_site(source: Source, options: SiteOptions) -> SiteData:
-    """Return the site that `--area` and `--entry` pick out of a source."""
+    """Return the site that `--area`, `--entry` and `--exit` pick out of a source."""
     extent = extent_of(source)
     notes: list[Note] = []
     area = source.area if options.area is None else read_area(options.area, extent, notes, options.encoding)
@@ -54,14 +62,13 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     homes = with_shapes(homes, to_ground(shapes_of(homes)))
     settled = _settled_part(homes)
     outline = settled if area is None else to_ground(area)
-    entries = shapes_of(source.entries)
-    if options.entry is not None:
-        entries = read_entries(options.entry, extent, notes, options.encoding)
-    entry = _entry(to_ground(entries), outline, area is not None, notes)
+    ends = {}
+    for end, in_layer in (("entry", source.entries), ("exit", source.exits)):
+        points = to_ground(read_ends(end, options, in_layer, extent, notes))
+        ends[end] = _nearest(end, points, outline, area is not None, notes)
+    stops = with_stop_defaults(with_shapes(source.bus_stops, to_ground(shapes_of(source.bus_stops))))
 
-    # An area may be drawn round half a county, where only the roads near its homes can matter.
-    inhabited = outline.buffer(0).intersection(settled.buffer(_BEYOND_HOMES_M))
-    reach = hull([settled, inhabited, entry]).buffer(MARGIN_M)
+    reach = _reach(settled, outline, list(ends.values()), stops)
     window = own.from_metres(shapely.segmentize(reach, 200))
     roads = _roads_in(source.roads, window)
     limit = None if area is None else outline
@@ -74,27 +81,37 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     roads = with_road_defaults(roads[np.isfinite(roads.length)].reset_index(drop=True))
     if not source.noded:
         refuse_kerbs(roads, options.snap)
+    beside = {name: _moved_in(getattr(source, name), window, to_ground) for name in FEATURE_LAYERS}
+    beside["bus_stops"] = with_stop_defaults(beside["bus_stops"])
     homes, lots = clean_homes(homes, roads, source.from_osm, notes)
-    candidates = _candidates(options, ground, notes)
-    return SiteData(
+    site = SiteData(
         homes=homes,
         lots=lots,
         roads=roads,
         noded=source.noded,
         restrictions=_restrictions(source.restrictions, roads, to_ground),
-        turnarounds=_moved_in(source.turnarounds, window, to_ground),
-        bus_stops=_moved_in(source.bus_stops, window, to_ground),
-        obstacles=_moved_in(source.obstacles, window, to_ground),
-        notes=(*_notes_in(source.notes, area, to_ground), *notes),
-        provenance={**source.provenance, **_resolved(options, ground, entry)},
+        **beside,
+        provenance={**source.provenance, **_resolved(options, ground, ends)},
         credit=source.credit,
         ground=ground,
-        entry=entry,
+        entry=ends["entry"],
+        exit=ends["exit"],
         area=limit,
-        candidates=candidates,
         snap_m=options.snap,
         encoding=options.encoding,
     )
+    candidates = None if options.candidates is None else read_candidates(options.candidates, site, notes)
+    return replace(site, candidates=candidates, notes=(*_notes_in(source.notes, area, to_ground), *notes))
+
+
+def _reach(settled: Geometry, outline: Geometry, ends: Sequence[Point | None], stops: gpd.GeoDataFrame) -> Geometry:
+    """Return where roads can matter: to a bus between the site and its ends, or to a walk to a station."""
+    # An area may be drawn round half a county, where only the roads near its homes can matter.
+    inhabited = outline.buffer(0).intersection(settled.buffer(_BEYOND_HOMES_M))
+    far_reaching = stops[within_a_walk(stops, settled, None) & (stops["within"] > STATION_WALK_M)]
+    driven = hull([settled, inhabited, *ends, *far_reaching.geometry]).buffer(MARGIN_M)
+    # A buffer's corners are cut, and so fall a little short.
+    return driven.union(settled.buffer(1.01 * STATION_WALK_M))
 
 
 def _homes_in(homes: gpd.GeoDataFrame, area: Geometry | None, extent: Extent) -> gpd.GeoDataFrame:
@@ -139,14 +156,14 @@ def _settled_part(homes: gpd.GeoDataFrame) -> Geometry:
     return hull(shapes_of(homes)[near])
 
 
-def _entry(points: Shapes, outline: Geometry, by_area: bool, notes: list[Note]) -> Point | None:
+def _nearest(end: str, points: Shapes, outline: Geometry, by_area: bool, notes: list[Note]) -> Point | None:
     if len(points) < 2:
         return points[0] if len(points) else None
     gaps = np.column_stack([shapely.distance(outline, points), shapely.distance(outline.centroid, points)])
-    entry = points[np.lexsort(gaps.T[::-1])[0]]
-    message = f"Of {len(points)} entry points, the one nearest the site is used. --entry chooses another."
-    notes.append(Note("info" if by_area else "warning", "entry_chosen", message, entry))
-    return entry
+    point = points[np.lexsort(gaps.T[::-1])[0]]
+    message = f"Of {len(points)} {end} points, the one nearest the site is used. --{end} chooses another."
+    notes.append(Note("info" if by_area else "warning", f"{end}_chosen", message, point))
+    return point
 
 
 def _within(frame: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
@@ -173,15 +190,6 @@ def _roads_in(roads: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
     return roads
 
 
-def _candidates(options: SiteOptions, ground: Ground, notes: list[Note]) -> gpd.GeoDataFrame | None:
-    if options.candidates is None:
-        return None
-    given = read_on_ground(options.candidates, "--candidates", ground, notes, options.encoding)
-    if (kinds_of(shapes_of(given)) == LINE).any():
-        raise InputError("--candidates holds lines. Give points, or use --mid-block for stops along the roads.")
-    return with_shapes(given, inner_points(shapes_of(given)))
-
-
 def _restrictions(rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move) -> tuple[Restriction, ...]:
     ways = set(roads["way_id"].tolist())
     kept = [rule for rule in rules if ways.issuperset((rule.from_way, rule.to_way, *rule.via_ways))]
@@ -197,9 +205,11 @@ def _notes_in(notes: Sequence[Note], area: Geometry | None, move: _Move) -> list
     return [replace(notes[row], point=point) for row, point in zip(rows.tolist(), move(points[rows]), strict=True)]
 
 
-def _resolved(options: SiteOptions, ground: Ground, entry: Point | None) -> dict[str, str]:
+def _resolved(options: SiteOptions, ground: Ground, ends: Mapping[str, Point | None]) -> dict[str, str]:
     """Return the rows of the `run` table that differ from site to site of one source."""
-    rows = {"entry": "" if entry is None else "{0.x:.10g},{0.y:.10g}".format(ground.from_metres(entry))}
+    rows = {
+        end: "" if at is None else "{0.x:.10g},{0.y:.10g}".format(ground.from_metres(at)) for end, at in ends.items()
+    }
     for name in ("area", "candidates"):
         given = getattr(options, name)
         rows[name] = "" if given is None else fingerprint(given)

@@ -16,7 +16,7 @@ from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import Extent, Grid, utm_zone
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import hull, moved_lines, shapes_of, with_shapes
-from stopsfirst.read.site import MARGIN_M, Source
+from stopsfirst.read.site import STATION_WALK_M, Source
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class CommonMap:
 
     def read(self, layer: Layer, grid: Grid) -> gpd.GeoDataFrame:
         """Return the wanted features of a layer, still in its own grid."""
-        return layer.read(None if self.wanted is None else self.grid.window(self.wanted, grid, MARGIN_M))
+        return layer.read(None if self.wanted is None else self.grid.window(self.wanted, grid, STATION_WALK_M))
 
     def moved(self, frame: gpd.GeoDataFrame, grid: Grid) -> gpd.GeoDataFrame:
         """Return features on this map, without heights."""

@@ -15,15 +15,14 @@ from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import Extent, Grid
 from stopsfirst.read.georeference.common_map import CommonMap, extent_of
 from stopsfirst.read.georeference.crs import resolve_grids
-from stopsfirst.read.georeference.option_files import read_area, read_entries
+from stopsfirst.read.georeference.option_files import read_area, read_ends
 from stopsfirst.read.georeference.optional_layers import OptionalLayers, stacked
 from stopsfirst.read.identify.homes import read_homes
 from stopsfirst.read.identify.layers import choose
 from stopsfirst.read.identify.roads import read_roads
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.shapes import shapes_of
-from stopsfirst.read.site import Features, Source, no_features
-from stopsfirst.read.vocabulary.layers import BUS_STOPS, ENTRIES, HOMES, ROADS, TURNAROUNDS
+from stopsfirst.read.site import FEATURE_LAYERS, Features, Source, no_features
+from stopsfirst.read.vocabulary.layers import ENTRIES, EXITS, HOMES, ROADS, TURNAROUNDS
 from stopsfirst.settings.site import SiteOptions
 
 Part = Dataset | Callable[[Extent | None], Source]
@@ -47,8 +46,8 @@ def merge_layers(parts: Mapping[str, Part], datasets: Sequence[Dataset], options
     notes += why
     common = CommonMap(known if known and "parcels" in ready else _extent(layers, grids, trusted=bool(ready)))
     optional = OptionalLayers(datasets, list(layers.values()), notes)
-    entries = optional.points(ENTRIES, common)
-    common = replace(common, wanted=_wanted(options, entries, common.extent))
+    ends = {"entry": optional.points(ENTRIES, common), "exit": optional.points(EXITS, common)}
+    common = replace(common, wanted=_wanted(options, ends, common.extent))
 
     homes, roads = (
         _moved(ready[name], common) if name in ready else _read(name, layers[name], grids[name], common, options)
@@ -62,9 +61,11 @@ def merge_layers(parts: Mapping[str, Part], datasets: Sequence[Dataset], options
         noded=roads.noded and not paths,
         restrictions=roads.restrictions,
         turnarounds=stacked([optional.points(TURNAROUNDS, common), roads.turnarounds]),
-        bus_stops=stacked([optional.points(BUS_STOPS, common), osm.bus_stops]),
+        turning_places=roads.turning_places,
+        bus_stops=stacked([*optional.stops(common), osm.bus_stops]),
         obstacles=stacked([*optional.obstacles(common), osm.obstacles]),
-        entries=entries,
+        entries=ends["entry"],
+        exits=ends["exit"],
         notes=(*notes, *homes.notes, *roads.notes),
         provenance={**homes.provenance, **roads.provenance},
         credit=osm.credit,
@@ -108,17 +109,18 @@ def _extent(layers: Mapping[str, Layer], grids: Mapping[str, Grid], trusted: boo
     return Extent(grid, (west, south, east, north), trusted)
 
 
-def _wanted(options: SiteOptions, entries: gpd.GeoDataFrame, extent: Extent) -> Geometry | None:
-    """Return the area and its entry."""
+def _wanted(options: SiteOptions, ends: Mapping[str, gpd.GeoDataFrame], extent: Extent) -> Geometry | None:
+    """Return the area, its entry and its exit."""
     if options.area is None:
         return None
     area = read_area(options.area, extent, [], options.encoding)
-    points = shapes_of(entries)
-    if options.entry is not None:
-        points = read_entries(options.entry, extent, [], options.encoding)
-    gaps = shapely.distance(area, points)
-    # Degrees do not measure which is nearest, so all that might be are taken.
-    return shapely.GeometryCollection([area, *points[gaps <= 3 * gaps.min(initial=np.inf)]])
+    wanted = [area]
+    for end, in_layer in ends.items():
+        points = read_ends(end, options, in_layer, extent, [])
+        gaps = shapely.distance(area, points)
+        # Degrees do not measure which is nearest, so all that might be are taken.
+        wanted += list(points[gaps <= 3 * gaps.min(initial=np.inf)])
+    return shapely.GeometryCollection(wanted)
 
 
 def _read(name: str, layer: Layer, grid: Grid, common: CommonMap, options: SiteOptions) -> Features:
@@ -148,8 +150,6 @@ def _moved(source: Source, common: CommonMap) -> Features:
         homes=common.moved(source.homes, grid),
         roads=common.moved_roads(source.roads, grid),
         restrictions=tuple(replace(r, via_point=at) for r, at in zip(source.restrictions, points, strict=True)),
-        turnarounds=common.moved(source.turnarounds, grid),
-        bus_stops=common.moved(source.bus_stops, grid),
-        obstacles=common.moved(source.obstacles, grid),
+        **{name: common.moved(getattr(source, name), grid) for name in FEATURE_LAYERS},
         notes=tuple(common.moved_notes(source.notes, grid)),
     )

@@ -10,9 +10,7 @@ from typing import Any
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
-from numpy.typing import NDArray
 from shapely import Geometry
 
 from stopsfirst.errors import InputError
@@ -27,12 +25,13 @@ from stopsfirst.read.coordinates import (
     looks_like_degrees,
 )
 from stopsfirst.read.formats.files import is_path, name_and_hash, opened
-from stopsfirst.read.identify.layers import joined, named
+from stopsfirst.read.identify.layers import joined, named, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
+from stopsfirst.read.identify.stops import boarding_places
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.shapes import LINE, POINT, POLYGON, kinds_of, mended, shapes_of, single_parts
-from stopsfirst.read.values import first_field, texts
-from stopsfirst.read.vocabulary.layers import ANY_KIND, NAME_FIELDS, OPTION_ROLES, Role
+from stopsfirst.read.shapes import LINE, POINT, POLYGON, kinds_of, mended, shapes_of, single_parts, with_shapes
+from stopsfirst.read.vocabulary.layers import ANY_KIND, OPTION_ROLES, Role
+from stopsfirst.settings.site import SiteOptions
 
 _NEAR_M = 10_000.0
 
@@ -62,8 +61,22 @@ def read_given(
     given: Any, flag: str, site: Extent | None, notes: list[Note], encoding: str | None = None
 ) -> gpd.GeoDataFrame:
     """Return what an option gives, with `name`, in the grid of `site`, or else in longitude and latitude."""
-    layer = _layer(given, flag, encoding)
-    frame = layer.read()
+    layer = option_layer(given, flag, encoding)
+    return _placed(read_features(layer, notes), layer, flag, site, notes)
+
+
+def read_features(layer: Layer, notes: list[Note]) -> gpd.GeoDataFrame:
+    """Return the features of an option's layer, with `name`."""
+    frame = boarding_places(layer.frame, layer.label, notes)
+    return gpd.GeoDataFrame({"name": names_of(frame)}, geometry=shapes_of(frame), index=frame.index)
+
+
+def _placed(
+    frame: gpd.GeoDataFrame, layer: Layer, flag: str, site: Extent | None, notes: list[Note]
+) -> gpd.GeoDataFrame:
+    notes += layer.notes
+    if frame.empty:
+        raise InputError(f"{layer.label} holds only stations and their entrances. Give {flag} bus stops.")
     usable = kinds_of(shapes_of(frame)) >= 0
     if not usable.all():
         raise InputError(
@@ -74,28 +87,30 @@ def read_given(
     if layer.drawn and flag == "--ban":
         # CAD has no areas but closed lines.
         shapes = np.where(shapely.is_ring(shapes), shapely.build_area(shapes), shapes)
-    return gpd.GeoDataFrame({"name": names_of(frame)}, geometry=mended(shapes))
+    return with_shapes(frame.reset_index(drop=True), mended(shapes))
 
 
-def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
-    """Return the text of a field that names or identifies the features; '' if there is none."""
-    field = first_field(frame, NAME_FIELDS)
-    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
-
-
-def read_on_ground(
-    given: Any, flag: str, ground: Ground, notes: list[Note], encoding: str | None = None
+def put_on_ground(
+    frame: gpd.GeoDataFrame, layer: Layer, flag: str, ground: Ground, notes: list[Note]
 ) -> gpd.GeoDataFrame:
-    """Return the single parts of what an option gives, with `name`, in ground metres."""
+    """Return the single parts of features of an option's layer, in ground metres."""
     if ground.on_earth:
         grid = Grid(ground.crs)
         site = Extent(grid, ground.from_metres(shapely.box(-1e3, -1e3, 1e3, 1e3)).bounds, trusted=True)
     else:
         # A ground does not say where on its grid the site is.
         site = Extent(Grid(None, ground.unit_m), (-1e15, -1e15, 1e15, 1e15))
-    frame = read_given(given, flag, site, notes, encoding)
+    frame = _placed(frame, layer, flag, site, notes)
     parts, owner = single_parts(shapes_of(frame))
-    return gpd.GeoDataFrame({"name": frame["name"].to_numpy()[owner]}, geometry=ground.to_metres(parts))
+    return with_shapes(frame.iloc[owner].reset_index(drop=True), ground.to_metres(parts))
+
+
+def read_on_ground(
+    given: Any, flag: str, ground: Ground, notes: list[Note], encoding: str | None = None
+) -> gpd.GeoDataFrame:
+    """Return the single parts of what an option gives, with `name`, in ground metres."""
+    layer = option_layer(given, flag, encoding)
+    return put_on_ground(read_features(layer, notes), layer, flag, ground, notes)
 
 
 def read_polygons(
@@ -116,21 +131,36 @@ def read_area(given: Any, site: Extent | None, notes: list[Note], encoding: str 
     return shapely.union_all(shapes_of(read_polygons(given, "--area", site, notes, encoding)))
 
 
-def read_entries(given: Any, site: Extent | None, notes: list[Note], encoding: str | None = None) -> Any:
-    """Return `--entry` as an array of points."""
-    points, _ = single_parts(shapes_of(read_given(given, "--entry", site, notes, encoding)))
+def read_entries(
+    given: Any, site: Extent | None, notes: list[Note], encoding: str | None = None, flag: str = "--entry"
+) -> Any:
+    """Return `--entry` or `--exit` as an array of points."""
+    points, _ = single_parts(shapes_of(read_given(given, flag, site, notes, encoding)))
     if (kinds_of(points) != POINT).any():
-        raise InputError("--entry holds lines or areas. Give a point, as X,Y or in a file.")
+        raise InputError(f"{flag} holds lines or areas. Give a point, as X,Y or in a file.")
     return points
 
 
-def _layer(given: Any, flag: str, encoding: str | None) -> Layer:
+def read_ends(
+    end: str, options: SiteOptions, in_layer: gpd.GeoDataFrame, site: Extent | None, notes: list[Note]
+) -> Any:
+    """Return the points that may be the 'entry' or the 'exit': those of its option, or else of its layer."""
+    given = getattr(options, end)
+    if given is None:
+        return shapes_of(in_layer)
+    if end == "exit" and isinstance(given, str) and given.lower() == "none":
+        return np.empty(0, dtype=object)
+    return read_entries(given, site, notes, options.encoding, f"--{end}")
+
+
+def option_layer(given: Any, flag: str, encoding: str | None) -> Layer:
+    """Return the layer that an option gives, read whole."""
     is_file = is_path(given) and os.path.exists(given)  # noqa: PTH110 (pathlib's raises for an impossible name)
     label = flag
     if not is_file and (found := typed_numbers(given)):
         label = f"{flag} {','.join(f'{number:.12g}' for number in found)}"
         given = _typed_shape(found, flag, label)
-    elif not is_file and isinstance(given, str) and flag in ("--entry", "--area") and "," in given:
+    elif not is_file and isinstance(given, str) and flag in ("--entry", "--exit", "--area") and "," in given:
         raise _not_coordinates(flag, f"{flag} {given}")
     with opened(given, label, encoding) as dataset:
         layer = _chosen(unmixed(dataset), flag)

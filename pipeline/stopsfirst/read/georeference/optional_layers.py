@@ -12,13 +12,13 @@ from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import Grid
 from stopsfirst.read.georeference.common_map import CommonMap
 from stopsfirst.read.georeference.crs import grid_beside
-from stopsfirst.read.georeference.option_files import names_of
-from stopsfirst.read.identify.layers import named
+from stopsfirst.read.identify.layers import named, names_of
 from stopsfirst.read.identify.roads import read_paths
+from stopsfirst.read.identify.stops import read_stops
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import inner_points, mended, shapes_of, single_parts, with_shapes
 from stopsfirst.read.site import no_features
-from stopsfirst.read.vocabulary.layers import OBSTACLES, PATHS, Role
+from stopsfirst.read.vocabulary.layers import OBSTACLES, PATHS, STOPS_BY_MODE, Role
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,16 @@ class OptionalLayers:
         """Return a point, with `name`, for each feature that plays a role."""
         frame = self._features(role, common)
         return with_shapes(frame, inner_points(shapes_of(frame)), frame.crs)
+
+    def stops(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
+        """Return each layer of stops or stations, as points with `name`, `mode` and `within`."""
+        frames = {}
+        for role in STOPS_BY_MODE.values():
+            for layer, grid in self._found(role, common):
+                stops = read_stops(layer.read(), layer, self.notes)
+                parts, owner = single_parts(shapes_of(stops))
+                frames[layer.label] = common.moved(with_shapes(stops.iloc[owner], inner_points(parts)), grid)
+        return list(frames.values())
 
     def obstacles(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return the buildings, the water and the railways, each named for what it is."""

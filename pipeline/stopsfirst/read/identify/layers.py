@@ -5,20 +5,28 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import POINT
-from stopsfirst.read.values import key, words
-from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, OTHERS, ROADS, Role, singular
+from stopsfirst.read.values import first_field, key, texts, words
+from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, NAME_FIELDS, OTHERS, ROADS, Role, singular
 
 
 def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = ()) -> list[Layer]:
     """Return the layers whose name and geometry suit a role best."""
     scores = {layer: role.fit(layer.name) for layer in dataset.layers if layer not in taken and role.held_by(layer)}
     return [layer for layer, score in scores.items() if score and score == max(scores.values())]
+
+
+def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
+    """Return the text of a field that names or identifies the features; '' if there is none."""
+    field = first_field(frame, NAME_FIELDS)
+    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
 
 
 def choose(dataset: Dataset, role: Role, asked: str | None) -> tuple[Layer, Note]:

@@ -11,7 +11,7 @@ import numpy as np
 from stopsfirst.read.layer import Dataset, Layer, layer_label
 from stopsfirst.read.shapes import KIND_NAMES, LINE, POINT, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.values import fields_named, texts
-from stopsfirst.read.vocabulary.layers import ENTRIES, HOMES, ROADS, TURNAROUNDS
+from stopsfirst.read.vocabulary.layers import ENTRIES, EXITS, HOMES, ROADS, TURNAROUNDS
 
 
 def unmixed(dataset: Dataset) -> Dataset:
@@ -48,7 +48,7 @@ def _split(layer: Layer) -> list[Layer]:
     ]
     for field in fields_named(frame, "name type kind role category feature"):
         values = texts(frame[field])
-        for role in (ENTRIES, TURNAROUNDS):
+        for role in (ENTRIES, EXITS, TURNAROUNDS):
             names[values.isin(filter(role.fit, set(values))).to_numpy() & (kinds == POINT)] = role.what
     return [_part(layer, name, frame[names == name]) for name in dict.fromkeys(names)]
 

@@ -64,16 +64,31 @@ ROADS = Role(
     "road centrelines",
     (LINE,),
     "road street centreline centerline roadcentreline roadcenterline streetcentreline streetcenterline "
-    "roadlink highway roadway strasse strassen rue calle wegen",
-    f"{CENTRELINE} edge link network",
+    "roadlink highway roadway strasse strassen rue calle wegen tronconderoute",
+    f"{CENTRELINE} edge link network segment way pgr",
     f"edge kerb curb reserve row casing outline boundary verge pavement eop name marking sign light bus rail "
-    f"railway river water drain sewer pipe stream {_PATH}",
+    f"railway river water drain sewer pipe stream right node infrastructure vertice {_PATH}",
     "--roads-layer",
 )
 PATHS = Role("footpaths", (LINE,), _PATH, not_names="edge outline new flow bus")
 ENTRIES = Role("entry", (POINT,), "entry entrance entrypoint accesspoint gateway", not_names="building door")
+EXITS = Role(
+    "exit", (POINT,), "exit exitpoint", not_names="entry entrance building door fire emergency motorway highway ramp"
+)
 TURNAROUNDS = Role("turnarounds", (POINT, POLYGON), "turnaround turningloop turningpoint")
-BUS_STOPS = Role("bus stops", (POINT,), "busstop existingstop transitstop", "stop", "sign line plan")
+BUS_STOPS = Role("bus stops", (POINT,), "busstop existingstop transitstop", "stop", "sign line plan tram rail train")
+STOPS_BY_MODE = {
+    "bus": BUS_STOPS,
+    "tram": Role("tram stops", (POINT,), "tramstop tramstation lightrailstop lightrailstation"),
+    "rail": Role(
+        "railway stations",
+        (POINT,),
+        "railstation railwaystation trainstation metrostation subwaystation railstop trainstop",
+        "station",
+        "bus coach fire police ambulance pump pumping petrol gas fuel service charging power polling survey "
+        "control weather bike cycle transfer alignment road align",
+    ),
+}
 OBSTACLES = {
     "building": Role("buildings", (POLYGON, LINE), "building footprint bldg", not_names="envelope setback"),
     "water": Role(
@@ -91,12 +106,15 @@ _NEITHER = Role(
     "candidate note fence sewer drain pipe border frame keep ban catchment" + _ANNOTATION,
 )
 _PLACES = Role("places", (POINT,), "keep candidate address")
-OTHERS = (PATHS, ENTRIES, TURNAROUNDS, BUS_STOPS, OBSTACLES["water"], OBSTACLES["railway"], _NEITHER)
+_POINTS = (ENTRIES, EXITS, TURNAROUNDS, *STOPS_BY_MODE.values())
+OTHERS = (PATHS, *_POINTS, OBSTACLES["water"], OBSTACLES["railway"], _NEITHER)
 
 ANY_KIND = (POINT, LINE, POLYGON)
 _AREA = Role("area", (POLYGON, LINE), "area boundary studyarea site sitearea estate outline aoi")
 OPTION_ROLES = {
     "entry": ENTRIES,
+    "exit": EXITS,
+    "served-by": Role("stops", (POINT,), "servedby stop busstop existingstop transitstop station"),
     "area": _AREA,
     "areas": _AREA,
     "at": Role("stops", (POINT,), "at stop", "busstop existingstop"),
@@ -111,4 +129,4 @@ NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid 
 @lru_cache(maxsize=1024)
 def marks_points(name: str) -> bool:
     """Tell whether a drawing's layer is named for places, so that a symbol on it stands for a point."""
-    return any(role.fit(name) for role in (ENTRIES, TURNAROUNDS, BUS_STOPS, _PLACES))
+    return any(role.fit(name) for role in (ENTRIES, EXITS, TURNAROUNDS, BUS_STOPS, _PLACES))
