@@ -11,7 +11,7 @@ import geopandas as gpd
 import numpy as np
 import shapely
 from pyproj import CRS, Transformer
-from pyproj.crs import ProjectedCRS
+from pyproj.crs import BoundCRS, ProjectedCRS
 from pyproj.crs.coordinate_operation import TransverseMercatorConversion
 
 
@@ -26,7 +26,8 @@ class Ground:
 
     On Earth the ground is a transverse Mercator map centred on the site, on the datum of the result,
     so its scale is true to 0.001% within 25 km and no datum shift is involved. A local grid is only
-    scaled. Frames in ground metres carry no CRS.
+    scaled. Frames in ground metres carry no CRS. Any other coordinate system is reached by way of the
+    result's, so a place gets the datum shift that a GIS would give the result's layers.
     """
 
     crs: CRS | None
@@ -49,9 +50,17 @@ class Ground:
 
     @cached_property
     def local_crs(self) -> CRS | None:
-        """The ground as a coordinate system; None for a local grid."""
+        """The ground as a coordinate system, with any shift to WGS 84 that the result's has; None for a local grid."""
         if self.crs is None or not self.on_earth:
             return None
+        flat = self.crs.to_2d()
+        if not flat.is_bound:
+            return self._mercator
+        return CRS.from_wkt(BoundCRS(self._mercator, flat.target_crs, flat.coordinate_operation).to_wkt())
+
+    @cached_property
+    def _mercator(self) -> CRS:
+        assert self.crs is not None
         lon, lat = self.centre
         datum = self.crs.to_2d().geodetic_crs
         assert datum is not None
@@ -64,7 +73,8 @@ class Ground:
     @cached_property
     def _transformer(self) -> Transformer:
         assert self.crs is not None
-        return Transformer.from_crs(self.crs.to_2d(), self.local_crs, always_xy=True)
+        flat = self.crs.to_2d()
+        return Transformer.from_crs(flat.source_crs if flat.is_bound else flat, self._mercator, always_xy=True)
 
     def to_metres(self, shapes: Any, crs: CRS | None = None) -> Any:
         """Move a geometry, or an array of them, from `crs` (or the result's coordinates) to the ground.
@@ -73,17 +83,18 @@ class Ground:
         """
         if not self.on_earth:
             return shapely.transform(shapes, lambda xy: xy * self.unit_m)
-        if crs is None or crs == self.crs:
-            return _apply(shapes, self._transformer, "FORWARD")
-        return _apply(shapes, Transformer.from_crs(crs, self.local_crs, always_xy=True), "FORWARD")
+        if crs is not None and crs != self.crs:
+            shapes = _apply(shapes, Transformer.from_crs(crs, self.crs, always_xy=True), "FORWARD")
+        return _apply(shapes, self._transformer, "FORWARD")
 
     def from_metres(self, shapes: Any, crs: CRS | int | None = None) -> Any:
         """Move a geometry, or an array of them, from the ground to `crs` (or the result's coordinates)."""
         if not self.on_earth:
             return shapely.transform(shapes, lambda xy: xy / self.unit_m)
+        shapes = _apply(shapes, self._transformer, "INVERSE")
         if crs is None:
-            return _apply(shapes, self._transformer, "INVERSE")
-        return _apply(shapes, Transformer.from_crs(self.local_crs, crs, always_xy=True), "FORWARD")
+            return shapes
+        return _apply(shapes, Transformer.from_crs(self.crs, crs, always_xy=True), "FORWARD")
 
     def measured(self, frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
         """Return a copy of a result's layer in ground metres."""

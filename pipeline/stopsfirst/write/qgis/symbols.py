@@ -13,6 +13,8 @@ _ABOVE, _CENTRED, _BELOW = 1, 4, 7
 _ABOVE_OR_BELOW_LINE = 14
 _CIRCLE, _FIXED_SIZE = 3, 1
 _BY_EXPRESSION = 3
+_USUAL_WEIGHT = -1
+"""Bold is 75 in QGIS 3 and 700 in QGIS 4, so it is asked for by name. Both take -1 for a font's usual weight."""
 
 
 def marker(shape: str, size: float, colour: str, edge: str = CLEAR, edge_width: float = 0.2, **more: object) -> Element:
@@ -121,9 +123,8 @@ def obstacle() -> Element:
 
 def text_style(points: float, colour: str, *effects: Element, bold: bool = False) -> Element:
     """Return a style in QGIS's own font, which every computer has. It never reads text as HTML."""
-    return tag(
-        "text-style", *effects, fontSize=points, fontWeight=75 if bold else 50, textColor=colour, allowHtml=False
-    )
+    weight = {"fontWeight": _USUAL_WEIGHT, "namedStyle": "Bold" * bold, "forcedBold": bold}
+    return tag("text-style", *effects, fontSize=points, textColor=colour, allowHtml=False, **weight)
 
 
 def _stroke(kind: str, **settings: object) -> Element:
