@@ -65,7 +65,7 @@ def true_front(problem, n):
     for stops in sets_of(problem.value.shape[1], n, problem.keep):
         if cover is None or covered(cover.near, cover.dwellings, stops) >= cover.needed - 1e-9:
             length = loop_length(problem.rides, stops)
-            if length < math.inf and length <= problem.max_cost + 0.001:
+            if length < math.inf and length <= problem.limit(n) + 0.001:
                 points.append((round(length, 6), utility_of(problem.value, stops)))
     front = []
     for length, utility in sorted(points, key=lambda point: (point[0], -point[1])):

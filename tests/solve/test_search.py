@@ -190,7 +190,7 @@ def test_search_whose_tables_overflow_is_not_proven(monkeypatch):
     assert not front.proven
 
 
-def test_proofs_follow_the_ranking_and_stop_with_the_clock():
+def test_proofs_go_from_the_fewest_stops_and_stop_with_the_clock():
     clock, said = Clock(None), []
 
     def listen(message):
@@ -199,9 +199,9 @@ def test_proofs_follow_the_ranking_and_stop_with_the_clock():
             clock.halt()
 
     problem = street_problem(0, 60, 14)
-    fronts = search_fronts(problem, [3, 4, 5], clock, rank=lambda seeded: [max(seeded)], progress=listen)
-    assert said[1:] == ["Proving the plans with 5 stops", "Proving the plans with 3 stops"]
-    assert {n: front.proven for n, front in fronts.items()} == {3: False, 4: False, 5: True}
+    fronts = search_fronts(problem, [3, 4, 5], clock, progress=listen)
+    assert said[1:] == ["Proving the plans with 3 stops", "Proving the plans with 4 stops"]
+    assert {n: front.proven for n, front in fronts.items()} == {3: True, 4: False, 5: False}
 
 
 def test_ctrl_c_ends_a_hopeless_proof_and_its_threads():

@@ -45,6 +45,12 @@ class Clock:
             part._deadline -= (1 - min(fraction, 1)) * self.remaining_s
         return part
 
+    def within(self, limit_s: float) -> Clock:
+        """Make a clock that runs out after so many seconds, or with this one if that is sooner."""
+        part = copy.copy(self)
+        part._deadline = min(self._deadline, self._stopwatch.read() + limit_s)
+        return part
+
     def halt(self) -> None:
         """End this budget now, and all that it shares, so that searches on other threads stop."""
         self._stopwatch.is_halted = True

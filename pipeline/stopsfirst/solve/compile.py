@@ -17,13 +17,14 @@ from numba.core.compiler_lock import global_compiler_lock
 from stopsfirst.solve import kernels
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.homes import no_homes
-from stopsfirst.solve.kernels.archive import merge, new_archive, offer
+from stopsfirst.solve.kernels.anneal import anneal
+from stopsfirst.solve.kernels.archive import Curve, merge, new_archive, offer
 from stopsfirst.solve.kernels.bound import Pace, tighten
 from stopsfirst.solve.kernels.loops import complete
 from stopsfirst.solve.kernels.swaps import explore, score_swaps
 from stopsfirst.solve.kernels.tours import Roads, follow, grow, improve, insertion
 from stopsfirst.solve.kernels.tree import advance
-from stopsfirst.solve.model import Model, new_neighbourhood, new_tree
+from stopsfirst.solve.model import Model, new_annealing, new_neighbourhood, new_tree
 
 COMPILING = "Compiling the search. This happens once, and takes up to a minute"
 
@@ -80,7 +81,7 @@ def _sample_calls() -> list[tuple[Any, tuple[Any, ...]]]:
     """Each kernel, with arguments of the types that it takes. `advance` is last, and marks the end."""
     model = Model(no_homes(1), Roads(np.zeros((2, 2)), np.arange(3, dtype=np.int64)), no_homes(1))
     archive, stops = new_archive(1, 0.0), np.zeros(1, np.int64)
-    around, tree = new_neighbourhood(model, 1), new_tree(model, archive, 0.0, 0.0)
+    around, tree = new_neighbourhood(model, 1), new_tree(model, archive, 0.0, 0.0, 0.0)
     return [
         (tighten, (tree.access, 0, stops, 0, 0, 0.0, Pace(1, 1.0))),
         (offer, (archive, stops, 0.0, 0.0, True)),
@@ -91,6 +92,7 @@ def _sample_calls() -> list[tuple[Any, tuple[Any, ...]]]:
         (improve, (around.drive, stops)),
         (score_swaps, (around.access, stops)),
         (explore, (around, stops, archive)),
+        (anneal, (new_annealing(model, 1, Curve()), 0, 0.0)),
         (complete, (tree.loops, stops, 0.0)),
         (advance, (tree, 0, 0, 0)),
     ]

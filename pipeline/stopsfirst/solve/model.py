@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from stopsfirst.solve.kernels.archive import Archive
+from stopsfirst.solve.kernels.anneal import Annealing
+from stopsfirst.solve.kernels.archive import Archive, Curve
 from stopsfirst.solve.kernels.bound import Homes, new_relaxation
 from stopsfirst.solve.kernels.loops import new_loops
 from stopsfirst.solve.kernels.swaps import Neighbourhood, new_swaps
@@ -31,12 +33,18 @@ class Model:
     needed: float = -math.inf
     """The least utility under `cover`."""
     keep: tuple[int, ...] = ()
-    max_cost: float = math.inf
+    limit: Callable[[int], float] = lambda _: math.inf
+    """The most that a plan of so many stops may cost."""
 
     @property
     def candidates(self) -> int:
         """How many candidates there are."""
         return len(self.access.value)
+
+    @property
+    def counts(self) -> range:
+        """The numbers of stops that a plan can have."""
+        return range(max(1, len(self.keep)), self.candidates + 1)
 
 
 def new_neighbourhood(model: Model, n: int) -> Neighbourhood:
@@ -51,8 +59,30 @@ def new_neighbourhood(model: Model, n: int) -> Neighbourhood:
     )
 
 
-def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tree:
-    """Make room for one thread's exact search. See `Tree` for the ceiling and the floor."""
+def new_annealing(model: Model, n: int, curve: Curve) -> Annealing:
+    """Make room for one thread's search for the plan with the most merit."""
+    return Annealing(
+        access=model.access,
+        cover=model.cover,
+        needed=model.needed,
+        max_cost=model.limit(n),
+        kept=np.isin(np.arange(model.candidates), model.keep),
+        curve=curve,
+        drive=new_drive(model.roads, n),
+        stops=np.zeros(n, np.int64),
+        trial=np.zeros(n, np.int64),
+        best=np.zeros(n, np.int64),
+        best_score=np.full(1, -math.inf),
+        served=model.access.least.copy(),
+        covered=model.cover.least.copy(),
+        gain=np.zeros(model.candidates),
+        cover_gain=np.zeros(model.candidates),
+        random=np.full(1, n, np.int64),
+    )
+
+
+def new_tree(model: Model, archive: Archive, ceiling: float, floor: float, gain_cost: float) -> Tree:
+    """Make room for one thread's exact search. See `Tree` for the three numbers."""
     n = archive.stops.shape[1]
     return Tree(
         access=new_relaxation(model.access, n + 1),
@@ -60,7 +90,7 @@ def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tr
         needed=model.needed,
         ceiling=ceiling,
         floor=floor,
-        gain_cost=3 * _slope(archive) if floor > -math.inf else 0.0,
+        gain_cost=gain_cost,
         cover_cost=2 * float(archive.cost[0]) / model.needed if archive.size[0] and model.needed > 0 else 0.0,
         large_table=_LARGE_TABLE,
         loops=new_loops(model.roads, n, PROOF_VISITS),
@@ -73,11 +103,3 @@ def new_tree(model: Model, archive: Archive, ceiling: float, floor: float) -> Tr
         loop=np.zeros((n + 1, model.candidates)),
         to_beat=np.zeros((n + 1, model.candidates)),
     )
-
-
-def _slope(archive: Archive) -> float:
-    """The cost of a unit of utility, from one end of the front to the other."""
-    last = archive.size[0] - 1
-    if last < 1:
-        return 0.0
-    return float((archive.cost[last] - archive.cost[0]) / (archive.utility[last] - archive.utility[0]))

@@ -59,6 +59,13 @@ class Problem:
     """Candidates that every plan holds."""
     max_cost: float = math.inf
     cover: Cover | None = None
+    max_trip: float = math.inf
+    """A limit on cost together with `stop_cost` for each stop."""
+    stop_cost: float = 0.0
+
+    def limit(self, n: int) -> float:
+        """The most that a plan of n stops may cost."""
+        return min(self.max_cost, self.max_trip - n * self.stop_cost)
 
 
 @dataclass(frozen=True)

@@ -26,6 +26,16 @@ _SLICE = 100_000_000
 _SLICES_PER_KICK = 5
 _STAGES = (0.0, 0.1, 0.3)
 """Shares of the way from the cheapest known plan to the dearest."""
+_GAIN_WEIGHT = 3
+
+
+@dataclass(frozen=True)
+class _Stage:
+    """A range of costs to search. See `Tree`."""
+
+    floor: float
+    cap: float
+    gain_cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +54,24 @@ def prove(draft: Draft, clock: Clock, threads: int, *, local_search: bool = True
     """Complete the archive by exact search, and say whether that search was completed."""
     floor, completed = -math.inf, True
     for cap in _caps(draft):
-        if clock.expired:
-            return False
-        proof = _Proof(draft, floor, cap, clock, local_search)
-        jobs = [partial(proof.work, worker) for worker in range(threads)]
-        completed &= all(run_all(jobs, threads, clock.halt)) and not proof.branches
+        gain_cost = _GAIN_WEIGHT * _cost_per_utility(draft.archive) if floor > -math.inf else 0.0
+        completed &= _Proof(draft, _Stage(floor, cap, gain_cost), clock, local_search).run(threads)
         floor = cap
-    return completed and not draft.archive.overflowed[0]
+    return completed
+
+
+def clear_curve(draft: Draft, cost_per_utility: float, clock: Clock, threads: int) -> bool:
+    """Search for plans above the archive's level curve, and say whether none is left above it."""
+    stage = _Stage(-math.inf, _last_cap(draft), _GAIN_WEIGHT * cost_per_utility)
+    return _Proof(draft, stage, clock, local_search=False).run(threads)
+
+
+def _cost_per_utility(archive: Archive) -> float:
+    """The slope from one end of the front to the other."""
+    last = archive.size[0] - 1
+    if last < 1:
+        return 0.0
+    return float((archive.cost[last] - archive.cost[0]) / (archive.utility[last] - archive.utility[0]))
 
 
 def _caps(draft: Draft) -> list[float]:
@@ -68,27 +89,36 @@ def _last_cap(draft: Draft) -> float:
     """The limit on cost, or the cost of a plan that is known to have all the utility there is."""
     archive, top = draft.archive, draft.archive.size[0] - 1
     has_best_access = top >= 0 and archive.utility[top] + archive.same_utility >= draft.best.bound
-    return min(draft.model.max_cost, float(archive.cost[top]) if has_best_access else math.inf)
+    return min(draft.model.limit(draft.n), float(archive.cost[top]) if has_best_access else math.inf)
 
 
 class _Proof:
     """Each thread searches a branch with its own copy of the archive, and splits it when another is idle."""
 
-    def __init__(self, draft: Draft, floor: float, cap: float, clock: Clock, local_search: bool) -> None:
-        self.draft, self.floor, self.clock, self.local_search = draft, floor, clock, local_search
+    def __init__(self, draft: Draft, stage: _Stage, clock: Clock, local_search: bool) -> None:
+        self.draft, self.stage, self.clock, self.local_search = draft, stage, clock, local_search
         keep = np.array(draft.model.keep, dtype=np.int64)
         free = np.setdiff1d(np.arange(draft.model.candidates), keep).astype(np.int64)
-        self.branches = [_Branch(keep, free, served_by(draft.model.access, draft.best.stops), cap)]
+        self.branches = [_Branch(keep, free, served_by(draft.model.access, draft.best.stops), stage.cap)]
         self.busy = self.idle = 0
         self.slices = itertools.count(1)
         self.changed = threading.Condition()
 
-    def work(self, worker: int) -> bool:
+    def run(self, threads: int) -> bool:
+        """Search the stage, and say whether that search was completed."""
+        if self.clock.expired:
+            return False
+        finished = run_all([partial(self._work, worker) for worker in range(threads)], threads, self.clock.halt)
+        return all(finished) and not self.branches and not self.draft.archive.overflowed[0]
+
+    def _work(self, worker: int) -> bool:
         """Search branches until none is left, and say whether all those taken were finished."""
         draft = self.draft
-        archive = new_archive(draft.n, draft.archive.same_utility)
-        self._exchange_plans(archive)
-        tree = new_tree(draft.model, archive, draft.best.bound, self.floor)
+        archive = new_archive(draft.n, draft.archive.same_utility, draft.archive.curve)
+        with self.changed:
+            merge(draft.archive, archive)
+            archive.height[0] = draft.archive.height[0]
+        tree = new_tree(draft.model, archive, draft.best.bound, self.stage.floor, self.stage.gain_cost)
         local = LocalSearch(draft.model, draft.n, seed=worker) if self.local_search else None
         while (branch := self._take()) is not None:
             try:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -19,8 +18,10 @@ from stopsfirst.solve.loop import arrivals_of, cheapest_loop
 from stopsfirst.solve.model import QUICK_VISITS, Model
 from stopsfirst.solve.problem import SAME_COST_M, Front, FrontPlan, Ints, Problem
 from stopsfirst.solve.proof import prove
-from stopsfirst.solve.seed import Draft, new_draft, offer_order, seed
-from stopsfirst.solve.workers import all_cores, run_all
+from stopsfirst.solve.seed import Draft, new_draft, offer_grown, offer_order, seed
+from stopsfirst.solve.workers import all_cores, share_out
+
+NO_PLAN = Front((), proven=True)
 
 
 def search_fronts(
@@ -39,29 +40,48 @@ def search_fronts(
         counts: The numbers of stops.
         clock: When it runs out, the fronts are returned as they stand.
         threads: How many to use. None is one for each core.
-        rank: Given the fronts from local search, the order in which to prove them. Any that it leaves out
-            come last, smallest first.
+        rank: Unused.
         progress: Told what is being done, on the calling thread.
     """
     ensure_compiled(clock)
     model, threads = new_model(problem), threads or all_cores()
-    fronts = dict.fromkeys(counts, Front((), proven=True))
-    possible = sorted(n for n in fronts if max(1, len(model.keep)) <= n <= model.candidates)
-
+    fronts = dict.fromkeys(counts, NO_PLAN)
+    possible = sorted(n for n in fronts if n in model.counts)
     progress("Finding good plans")
 
-    def draft_in_turn(turn: int) -> Draft:
-        rounds_left = math.ceil((len(possible) - turn) / threads)
-        return _draft(problem, model, possible[turn], clock.share(1 / rounds_left))
+    def draft_of(n: int, share: Clock) -> Draft:
+        return fill(problem, new_draft(model, n, share.share(0.5)), share)
 
-    jobs = [partial(draft_in_turn, turn) for turn in range(len(possible))]
-    drafts = dict(zip(possible, run_all(jobs, threads, clock.halt), strict=True))
-    fronts |= {n: front_of(draft, proven=False) for n, draft in drafts.items()}
+    drafts = dict(zip(possible, share_out(draft_of, possible, clock, threads), strict=True))
+    proven = {n: prove_front(draft, clock, threads, progress) for n, draft in drafts.items()}
+    return fronts | fronts_of(drafts, proven)
 
-    for n in dict.fromkeys([*(rank(fronts) if rank else ()), *possible]):
-        if n in drafts and not clock.expired:
-            progress(f"Proving the plans with {n} stop{'s' * (n != 1)}")
-            fronts[n] = front_of(drafts[n], prove(drafts[n], clock, threads))
+
+def fill(problem: Problem, draft: Draft, clock: Clock) -> Draft:
+    """Give a draft its best stops in their cheapest loop, and a good front."""
+    tour = cheapest_loop(problem.rides, draft.best.stops, clock.share(0.25))
+    offer_order(draft, new_drive(draft.model.roads, draft.n), np.array(tour.stops, dtype=np.int64))
+    seed(draft, clock)
+    return draft
+
+
+def prove_front(draft: Draft, clock: Clock, threads: int, progress: Callable[[str], None]) -> bool:
+    """Complete a draft if there is time, and say whether it is proven."""
+    if clock.expired:
+        return False
+    progress(f"Proving the plans with {draft.n} stop{'s' * (draft.n != 1)}")
+    return prove(draft, clock, threads)
+
+
+def fronts_of(drafts: Mapping[int, Draft], proven: Mapping[int, bool]) -> dict[int, Front]:
+    """Read out each front. One that is not proven is first offered the best access of the count before, grown."""
+    fronts: dict[int, Front] = {}
+    best_access: tuple[int, ...] = ()
+    for n in sorted(drafts):
+        if best_access and not proven[n]:
+            offer_grown(drafts[n], best_access)
+        fronts[n] = front_of(drafts[n], proven[n])
+        best_access = fronts[n].plans[-1].stops if fronts[n].plans else best_access
     return fronts
 
 
@@ -82,7 +102,7 @@ def new_model(problem: Problem) -> Model:
         cover=covered_homes(cover.near, cover.dwellings) if cover else no_homes(problem.value.shape[1]),
         needed=least_to_meet(cover) if cover else -math.inf,
         keep=tuple(sorted(set(problem.keep))),
-        max_cost=float(problem.max_cost) + SAME_COST_M,
+        limit=lambda n: float(problem.limit(n)) + SAME_COST_M,
     )
 
 
@@ -93,7 +113,7 @@ def front_of(draft: Draft, proven: bool) -> Front:
     plans: list[FrontPlan] = []
     for plan in reversed(range(archive.size[0])):
         cost, order = archive.cost[plan], archive.stops[plan]
-        if cost <= model.max_cost and (not plans or cost < plans[-1].length - SAME_COST_M):
+        if cost <= model.limit(draft.n) and (not plans or cost < plans[-1].length - SAME_COST_M):
             utility = archive.utility[plan]
             if proven:  # Worked out afresh, a plan does not depend on which thread came to it, or how.
                 utility = served_by(model.access, order).sum()
@@ -109,11 +129,3 @@ def _standard_order(loops: Loops, order: Ints, cost: float) -> Ints:
     loops.orders.overflowed[0] = False
     found = complete(loops, np.sort(order), cost + SAME_COST_M)
     return order if found == math.inf or loops.orders.overflowed[0] else loops.best
-
-
-def _draft(problem: Problem, model: Model, n: int, clock: Clock) -> Draft:
-    draft = new_draft(model, n, clock.share(0.5))
-    tour = cheapest_loop(problem.rides, draft.best.stops, clock.share(0.25))
-    offer_order(draft, new_drive(model.roads, n), np.array(tour.stops, dtype=np.int64))
-    seed(draft, clock)
-    return draft

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,6 +51,30 @@ def offer_order(draft: Draft, drive: Drive, order: Ints) -> None:
         offer(draft.archive, order, follow(drive, order), float(served_by(model.access, order).sum()), True)
 
 
+def offer_grown(draft: Draft, fewer: Sequence[int]) -> None:
+    """Offer the archive a plan of fewer stops, with more put in."""
+    drive = new_drive(draft.model.roads, draft.n)
+    offer_order(draft, drive, grown(draft.model, drive, fewer, draft.n))
+
+
+def grown(model: Model, drive: Drive, fewer: Sequence[int], n: int) -> Ints:
+    """Add to some stops in driving order, each time the one that gains most within the limit on cost.
+
+    If that leaves no room for the last of them, add those that cost least.
+    """
+    order = np.array(fewer, np.int64)
+    while len(order) < n:
+        served = served_by(model.access, order)
+        follow(drive, order)
+        fits = {stop: insertion(drive, len(order), stop) for stop in range(model.candidates) if stop not in order}
+        allowed = [stop for stop, (cost, _) in fits.items() if cost <= model.limit(n) and cost < math.inf]
+        if not allowed:
+            return _filled(drive, np.array(fewer, np.int64), n)
+        stop = max(allowed, key=lambda stop: np.maximum(served, model.access.value[stop]).sum())
+        order = np.insert(order, fits[stop][1], stop)
+    return order
+
+
 def seed(draft: Draft, clock: Clock) -> None:
     """Fill the archive by local search from the front's two ends, and from stops that meet the cover."""
     model, drive = draft.model, new_drive(draft.model.roads, draft.n)
@@ -56,24 +82,28 @@ def seed(draft: Draft, clock: Clock) -> None:
     if served_by(model.cover, draft.best.stops).sum() < model.needed:
         covering = reach(model.cover, draft.n, clock.share(0.5), model.keep, model.needed)
         offer_order(draft, drive, quick_order(drive, covering.stops))
-    if not (clock.expired and draft.archive.size[0] and draft.archive.cost[0] <= model.max_cost):
-        offer_order(draft, drive, _short_order(drive, model.keep, draft.n))
+    if not (clock.expired and draft.archive.size[0] and draft.archive.cost[0] <= model.limit(draft.n)):
+        offer_order(draft, drive, short_order(drive, model.keep, draft.n))
     local = LocalSearch(model, draft.n)
     local.run(draft.archive, clock)
     # Swaps seldom turn a short loop to another part of the estate, so start one towards each best stop.
     for stop in draft.best.stops:
         if stop not in model.keep and not clock.expired:
-            local.climb(_short_order(drive, (*model.keep, stop), draft.n), draft.archive, clock)
+            local.climb(short_order(drive, (*model.keep, stop), draft.n), draft.archive, clock)
     local.run(draft.archive, clock)
 
 
-def _short_order(drive: Drive, stops: tuple[int, ...], n: int) -> Ints:
-    """Grow a loop from some stops by adding whichever candidate lengthens it least."""
-    order = quick_order(drive, stops)
-    spare = [candidate for candidate in range(len(drive.roads.start) - 2) if candidate not in stops]
+def short_order(drive: Drive, stops: tuple[int, ...], n: int) -> Ints:
+    """Make a short loop of n stops that holds these."""
+    return _filled(drive, quick_order(drive, stops), n)
+
+
+def _filled(drive: Drive, order: Ints, n: int) -> Ints:
+    """Grow a loop to n stops by adding whichever candidate lengthens it least."""
+    spare = np.setdiff1d(np.arange(len(drive.roads.start) - 2), order).tolist()
     if len(spare) > n + _SPARE_CANDIDATES:
         follow(drive, order)
         spare = sorted(spare, key=lambda stop: insertion(drive, len(order), stop))[: n + _SPARE_CANDIDATES]
-    grown = np.append(order, np.zeros(n - len(order), np.int64))
-    grow(drive, grown, len(order), np.array(spare, np.int64))
-    return grown
+    filled = np.append(order, np.zeros(n - len(order), np.int64))
+    grow(drive, filled, len(order), np.array(spare, np.int64))
+    return filled

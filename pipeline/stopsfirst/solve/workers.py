@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, Future, wait
+from functools import partial
 from typing import TypeVar
 
+from stopsfirst.solve.clock import Clock
+
+_Item = TypeVar("_Item")
 _Result = TypeVar("_Result")
 
 _POLL_S = 0.1
@@ -18,6 +23,17 @@ def all_cores() -> int:
     """The number of cores that this process may use."""
     affinity = getattr(os, "sched_getaffinity", None)
     return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+def share_out(
+    work: Callable[[_Item, Clock], _Result], items: Sequence[_Item], clock: Clock, threads: int
+) -> list[_Result]:
+    """Work on each item with an equal share of the time that is left when its turn comes."""
+
+    def in_turn(turn: int) -> _Result:
+        return work(items[turn], clock.share(1 / math.ceil((len(items) - turn) / threads)))
+
+    return run_all([partial(in_turn, turn) for turn in range(len(items))], threads, clock.halt)
 
 
 def run_all(jobs: Sequence[Callable[[], _Result]], threads: int, halt: Callable[[], None]) -> list[_Result]:

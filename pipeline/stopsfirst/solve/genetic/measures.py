@@ -50,15 +50,15 @@ class Measures:
         short = cover.needed - (_best_of(cover.near, stops) * cover.dwellings).sum(axis=1)
         return np.where(short > 1e-9 * max(1.0, cover.needed), short, 0.0)
 
-    def overrun(self, length: Floats) -> Floats:
-        """How far each length is beyond the hard limit. One with an impossible drive always is."""
-        return np.maximum(length - min(self.problem.max_cost + SAME_COST_M, _IMPOSSIBLE_M / 2), 0.0)
+    def overrun(self, length: Floats, n: int) -> Floats:
+        """How far each loop of n stops is beyond the hard limit. One with an impossible drive always is."""
+        return np.maximum(length - min(self.problem.limit(n) + SAME_COST_M, _IMPOSSIBLE_M / 2), 0.0)
 
     def plan(self, stops: Chromosome) -> FrontPlan | None:
         """The plan that a chromosome stands for, if it is allowed."""
         row, rides = np.array([stops], dtype=np.int64), self.problem.rides
         length = self.length(row)
-        if self.shortfall(row)[0] or self.overrun(length)[0]:
+        if self.shortfall(row)[0] or self.overrun(length, len(stops))[0]:
             return None
         arrivals: list[int] = []
         for stop, so_far in zip(stops[::-1], self._costs_so_far(row)[::-1], strict=True):

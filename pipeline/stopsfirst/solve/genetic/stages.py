@@ -88,7 +88,7 @@ class Stages:
 
         def faults(orders: Ints) -> tuple[Floats, ...]:
             length = self.measures.length(orders)
-            return self.measures.overrun(length), length
+            return self.measures.overrun(length, self.n), length
 
         goal = Goal(faults, 1, self.breeder.reorder, _ORDER_PATIENCE_PER_STOP * self.n)
         first = [stops, *(self.breeder.shuffle(stops) for _ in range(POPULATION - 1))]
@@ -114,7 +114,7 @@ class Stages:
         def faults(stops: Ints) -> tuple[Floats, ...]:
             length = self.measures.length(stops)
             loss = soft_penalty(length - limit_m) - self.measures.utility(stops)
-            return self.measures.shortfall(stops), self.measures.overrun(length), loss, length
+            return self.measures.shortfall(stops), self.measures.overrun(length, self.n), loss, length
 
         mutate = self.breeder.replace_or_reorder
         first = [start, *(mutate(mutate(start)) for _ in range(POPULATION - 1))]

@@ -1,4 +1,8 @@
-"""The best plans found so far: a staircase on which both cost and utility rise."""
+"""The best plans found so far: a staircase on which both cost and utility rise.
+
+An archive may also have a *level curve*, on which all plans have the same merit. It then takes only plans above
+that curve, and raises the curve to each one that it takes.
+"""
 
 from __future__ import annotations
 
@@ -18,6 +22,13 @@ two plans does not decide whether they tie."""
 _ROUNDING = 1e-13
 
 
+class Curve(NamedTuple):
+    """The shape of a level curve: utility = height × (cost + offset)^power."""
+
+    offset: float = 0.0
+    power: float = 0.0
+
+
 class Archive(NamedTuple):
     """Plans of one count, cheapest first."""
 
@@ -33,9 +44,12 @@ class Archive(NamedTuple):
     """[1]: whether a plan was turned away for lack of room."""
     same_utility: float
     """A difference as small as this is rounding."""
+    curve: Curve
+    height: Floats
+    """[1]: that of the level curve. Negative if there is none."""
 
 
-def new_archive(n: int, same_utility: float) -> Archive:
+def new_archive(n: int, same_utility: float, curve: Curve | None = None, height: float = -1.0) -> Archive:
     """Make an empty archive for plans of n stops."""
     return Archive(
         cost=np.empty(CAPACITY),
@@ -45,6 +59,8 @@ def new_archive(n: int, same_utility: float) -> Archive:
         size=np.zeros(1, np.int64),
         overflowed=np.zeros(1, np.bool_),
         same_utility=max(same_utility, sys.float_info.min),
+        curve=curve or Curve(),
+        height=np.full(1, float(height)),
     )
 
 
@@ -52,17 +68,20 @@ def new_archive(n: int, same_utility: float) -> Archive:
 def utility_to_beat(archive: Archive, cost: float) -> float:
     """The utility that a plan must exceed if it costs this much, or more."""
     as_cheap = _count_below(archive.cost, archive.size[0], cost + cost_error(cost))
-    if not as_cheap:
-        return -np.inf
-    utility: float = archive.utility[as_cheap - 1]
-    return utility + _utility_error(archive, utility)
+    utility: float = archive.utility[as_cheap - 1] if as_cheap else -np.inf
+    if archive.height[0] > 0:
+        utility = max(utility, archive.height[0] * (cost + archive.curve.offset) ** archive.curve.power)
+    return utility + _utility_error(archive, utility) if utility > -np.inf else utility
 
 
 @part
 def cost_to_beat(archive: Archive, utility: float) -> float:
     """The cost that a plan must not exceed if it has this much utility, or less."""
     worse = _count_below(archive.utility, archive.size[0], utility - _utility_error(archive, utility))
-    return archive.cost[worse] - cost_error(archive.cost[worse]) if worse < archive.size[0] else np.inf
+    cost: float = archive.cost[worse] - cost_error(archive.cost[worse]) if worse < archive.size[0] else np.inf
+    if archive.height[0] > 0 and archive.curve.power > 0:
+        cost = min(cost, (max(utility, 0.0) / archive.height[0]) ** (1 / archive.curve.power) - archive.curve.offset)
+    return cost
 
 
 @kernel
@@ -84,6 +103,8 @@ def offer(archive: Archive, stops: Ints, cost: float, utility: float, fresh: boo
             _move(archive, plan, plan + 1 - beaten)
     archive.size[0] = size + 1 - beaten
     _write(archive, place, stops, cost, utility, fresh)
+    if archive.height[0] >= 0:
+        archive.height[0] = max(archive.height[0], utility / (cost + archive.curve.offset) ** archive.curve.power)
 
 
 @kernel

@@ -120,7 +120,7 @@ def tighten(relaxation: Relaxation, level: int, free: Ints, k: int, held: int, t
 def _top_gains(relaxation: Relaxation, free: Ints, k: int, held: int) -> float:
     gain, optional = relaxation.trial_gain, len(free) - held
     for candidate in free:
-        gain[candidate] = _excess(relaxation.homes.value[candidate], relaxation.trial_price)
+        gain[candidate] = excess(relaxation.homes.value[candidate], relaxation.trial_price)
     gains = _rank(gain, free[:optional], k - held, relaxation.top)
     for place in range(held):
         relaxation.top[k - 1 - place] = free[optional + place]
@@ -187,7 +187,7 @@ def _step(relaxation: Relaxation, level: int, k: int, fall: float, momentum: flo
 
 
 @vector_part
-def _excess(value: Floats, price: Floats) -> float:
+def excess(value: Floats, price: Floats) -> float:
     """Sum what a candidate offers above the homes' prices."""
     gain = 0.0
     for home in range(len(value)):
