@@ -12,6 +12,7 @@ from stopsfirst.api.site import read_site
 from stopsfirst.api.study import Study
 from stopsfirst.example import estate_layers, write_estate
 from stopsfirst.notes import Progress
+from stopsfirst.read.formats.scratch import plain_for_reading
 from stopsfirst.write.files import check_output, made_folder, replacing
 from stopsfirst.write.geopackage import check_result_path
 from stopsfirst.write.report import check_page_path
@@ -36,12 +37,13 @@ def _is_the_example(path: Path) -> bool:
     """Whether a file is the example as it was written. One that has been edited is the user's own."""
     layers = estate_layers()
     try:
-        return set(gpd.list_layers(path).name) == set(layers) and all(
-            gpd.read_file(path, layer=name)
-            .to_wkt(rounding_precision=2)
-            .astype(str)
-            .equals(frame.to_wkt(rounding_precision=2).astype(str))
-            for name, frame in layers.items()
-        )
+        with plain_for_reading(path) as plain:
+            return set(gpd.list_layers(plain).name) == set(layers) and all(
+                gpd.read_file(plain, layer=name)
+                .to_wkt(rounding_precision=2)
+                .astype(str)
+                .equals(frame.to_wkt(rounding_precision=2).astype(str))
+                for name, frame in layers.items()
+            )
     except DataSourceError:
         return False

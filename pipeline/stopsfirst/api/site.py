@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,6 +14,7 @@ from stopsfirst.api.layered import Layered
 from stopsfirst.errors import StopsfirstError
 from stopsfirst.notes import Progress, quietly
 from stopsfirst.read.clip.cut import cut_site
+from stopsfirst.read.formats.files import files_read, is_path
 from stopsfirst.read.load import load_graph, load_source
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.site import SiteOptions
@@ -53,7 +53,7 @@ class Site(Layered):
     def from_graph(cls, graph: Any, homes: gpd.GeoDataFrame, entry: Any = None, **options: Any) -> Site:
         """Make a site of an OSMnx graph and homes. The other arguments are as for `from_frames`."""
         checked = SiteOptions.from_keywords({**options, "parcels": homes, "entry": entry})
-        return cls(cut_site(load_graph(graph, checked), checked), files_among(options.values()))
+        return cls(cut_site(load_graph(graph, checked), checked), files_among([homes, entry, *options.values()]))
 
     @cached_property
     def _data(self) -> StudyData:
@@ -88,7 +88,5 @@ def read_site(path: PathLike | None = None, *, progress: Progress = quietly, **o
 
 
 def files_among(values: Iterable[Any]) -> tuple[Path, ...]:
-    """Return the options' values that name files, which no output may replace."""
-    named = (os.path.expanduser(value) for value in values if isinstance(value, str | os.PathLike))  # noqa: PTH111
-    # Unlike Path.exists, this takes any text, however long or odd.
-    return tuple(Path(name).resolve() for name in named if os.path.exists(name))  # noqa: PTH110
+    """Return every file that is read for some options' values, which no output may replace."""
+    return tuple(file for value in values if is_path(value) for file in files_read(value))

@@ -5,8 +5,11 @@ from __future__ import annotations
 import atexit
 import gc
 import io
+import signal
 import sys
-from collections.abc import Callable, Mapping
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields
 from typing import Any, TypeVar
 
@@ -62,7 +65,8 @@ class Program(click.Group):
         gc.set_threshold(200_000)
         atexit.register(gc.freeze)
         try:
-            return super().invoke(ctx)
+            with _stopping_cleanly():
+                return super().invoke(ctx)
         except StopsfirstError as error:
             click.echo("\n".join(map(plain, f"Error: {error}".split("\n"))), err=True)
             ctx.exit(STANDARD_NOT_MET if isinstance(error, StandardNotMetError) else BAD_INPUT)
@@ -72,6 +76,21 @@ class Program(click.Group):
         except KeyboardInterrupt:
             click.echo("Stopped. No file was left half written.", err=True)
             ctx.exit(INTERRUPTED)
+
+
+@contextmanager
+def _stopping_cleanly() -> Iterator[None]:
+    """Treat a request to end, or a closed terminal, as Ctrl-C, so that drafts are removed."""
+    requests = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGBREAK") if hasattr(signal, name)]
+    in_charge = threading.current_thread() is threading.main_thread()
+    taken = [request for request in requests if in_charge and signal.getsignal(request) == signal.SIG_DFL]
+    for request in taken:
+        signal.signal(request, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        for request in taken:
+            signal.signal(request, signal.SIG_DFL)
 
 
 def options_of(*classes: type[Options], without: tuple[str, ...] = ()) -> Callable[[_Function], _Function]:

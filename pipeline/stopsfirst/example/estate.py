@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import tempfile
 from pathlib import Path
 
 import geopandas as gpd
@@ -13,6 +12,7 @@ from stopsfirst.example.blocks import divide_land
 from stopsfirst.example.lots import cut_lots
 from stopsfirst.example.sketch import ENTRY
 from stopsfirst.example.streets import Bend, lay_streets, split_into_links
+from stopsfirst.read.formats.scratch import plain_for_writing, working_folder
 
 _LOTS = 485
 _CRS = "EPSG:7850"  # GDA2020 / MGA zone 50
@@ -50,17 +50,17 @@ def estate_layers(seed: int = 1) -> dict[str, gpd.GeoDataFrame]:
 
 def write_estate(path: str | os.PathLike[str]) -> None:
     """Write the example estate as a GeoPackage, in place of any file at `path`."""
-    with tempfile.TemporaryDirectory(dir=Path(path).parent) as folder:
-        draft = Path(folder) / "estate.gpkg"
-        for name, layer in estate_layers().items():
-            layer.to_file(
-                draft,
-                layer=name,
-                engine="pyogrio",
-                dataset_options={"VERSION": "1.2"},
-                layer_options={"DESCRIPTION": f"{_CONTENTS[name]}. {_ORIGIN}"},
-            )
-        draft.replace(path)
+    with working_folder(Path(path).parent, ".stopsfirst-") as folder:
+        with plain_for_writing(folder / "estate.gpkg") as draft:
+            for name, layer in estate_layers().items():
+                layer.to_file(
+                    draft,
+                    layer=name,
+                    engine="pyogrio",
+                    dataset_options={"VERSION": "1.2"},
+                    layer_options={"DESCRIPTION": f"{_CONTENTS[name]}. {_ORIGIN}"},
+                )
+        (folder / "estate.gpkg").replace(path)
 
 
 def _layer(shapes: list[shapely.Geometry], **fields: object) -> gpd.GeoDataFrame:

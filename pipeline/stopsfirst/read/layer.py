@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -96,6 +96,8 @@ class Dataset:
 
     label: str
     layers: tuple[Layer, ...]
+    run: Mapping[str, str] = field(default_factory=dict)
+    """The `run` table, if the file is a stopsfirst result."""
 
     def contents(self) -> str:
         """Return a list of the layers and what they hold."""

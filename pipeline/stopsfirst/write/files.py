@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import errno
 import os
+import shutil
 import sqlite3
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from stopsfirst.errors import OutputError
+from stopsfirst.read.formats.database import is_locked
+from stopsfirst.read.formats.scratch import LOCK, working_folder
 
 PathLike = str | os.PathLike[str]
+_DRAFTS = ".stopsfirst-"
 
 
 def check_output(
@@ -26,7 +29,7 @@ def check_output(
     overwrite: bool,
 ) -> Path:
     """Refuse an output that cannot be written, or must not be. Call this before any long work."""
-    path = Path(path).expanduser()
+    path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for a name such as ~plan.gpkg)
     try:
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise OutputError(f"{path} is an input, and is never written over. Give the output another name.")
@@ -38,11 +41,14 @@ def check_output(
             raise OutputError(f"The output {path} has to end in {suffixes[0]}. Try {path.stem}{suffixes[0]}.")
         if not path.parent.is_dir():
             raise OutputError(f"There is no folder {path.parent} for the output. Make it first, or choose another.")
+        if path.suffix.lower() == ".gpkg" and is_locked(path):
+            raise OutputError(f"{path} is locked: it is in use by another program. Close it, or choose another name.")
         if path.exists() and not overwrite and not is_ours(path):
             raise OutputError(
                 f"{path} exists and is not a stopsfirst result. Choose another name, or give --overwrite."
             )
-        tempfile.TemporaryDirectory(prefix=".stopsfirst-", dir=path.parent).cleanup()
+        with working_folder(path.parent, _DRAFTS):
+            pass
     except OSError as error:
         raise _not_written(path, error) from error
     return path
@@ -50,7 +56,7 @@ def check_output(
 
 def made_folder(path: PathLike) -> Path:
     """Make a folder for outputs, if it is not there."""
-    folder = Path(path).expanduser()
+    folder = Path(os.path.expanduser(path))  # noqa: PTH111
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -62,11 +68,14 @@ def made_folder(path: PathLike) -> Path:
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft with the same name in a folder beside `path`, which takes its place if all goes well."""
     try:
-        with tempfile.TemporaryDirectory(prefix=".stopsfirst-", dir=path.parent, ignore_cleanup_errors=True) as folder:
-            draft = Path(folder) / path.name
+        with working_folder(path.parent, _DRAFTS) as folder:
+            draft = folder / path.name
             yield draft
             with draft.open("r+b") as written:
                 os.fsync(written.fileno())
+            # SQLite withholds from a shared folder's group the right to write, which any other new file gives it.
+            with suppress(OSError):
+                shutil.copymode(folder / LOCK, draft)
             draft.replace(path)
         # SQLite would play the old file's journal into the new one.
         for ending in ("-wal", "-shm", "-journal"):

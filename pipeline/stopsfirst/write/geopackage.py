@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import sqlite3
+import os
 import warnings
 from collections.abc import Iterable
-from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
@@ -15,6 +14,9 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground, on_earth
+from stopsfirst.read.formats.database import refuse_locked
+from stopsfirst.read.formats.database import run_table as run_table
+from stopsfirst.read.formats.scratch import plain_for_reading, plain_for_writing
 from stopsfirst.study.layers import LAYERS, MAY_BE_NULL, OF_EVERY_STUDY
 from stopsfirst.study.record import FORMAT, StudyData
 from stopsfirst.write.files import PathLike, check_output, replacing
@@ -37,13 +39,16 @@ def write_result(study: StudyData, path: Path) -> None:
 
 
 def write_layer(frame: pd.DataFrame, path: Path, name: str, geometry_type: str | None) -> None:
-    """Add a layer to a GeoPackage of version 1.2, since older QGIS warns of a newer one."""
+    """Add a layer, or with no geometry type a plain table, to a GeoPackage of version 1.2.
+
+    Older QGIS warns of a newer version.
+    """
     multi = geometry_type is not None and geometry_type.startswith("Multi")
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), plain_for_writing(path) as plain:
         warnings.filterwarnings("ignore", "'crs' was not provided")
         pyogrio.write_dataframe(
             frame,
-            path,
+            plain,
             name,
             driver="GPKG",
             geometry_type=geometry_type,
@@ -52,29 +57,21 @@ def write_layer(frame: pd.DataFrame, path: Path, name: str, geometry_type: str |
         )
 
 
-def run_table(path: Path) -> dict[str, str]:
-    """Return a result's `run` table; nothing if the file is not a result."""
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            run = {key: value or "" for key, value in database.execute('SELECT "key", "value" FROM run')}
-    except sqlite3.Error:
-        return {}
-    return run if {"format", "version", "ground"} <= run.keys() else {}
-
-
 def read_result(path: PathLike) -> StudyData:
     """Read a study back whole."""
-    path = Path(path).expanduser()
+    path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for a name such as ~plan.gpkg)
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the GeoPackage that stopsfirst plan wrote.")
+    refuse_locked(path, path.name)
     run = run_table(path)
     if not run:
         raise InputError(f"{path.name} is not a stopsfirst result. Give the GeoPackage that stopsfirst plan wrote.")
     if run["format"] != FORMAT:
         raise InputError(f"{path.name} is in format {run['format']}, from a newer stopsfirst. Upgrade to read it.")
     try:
-        present = set(pyogrio.list_layers(path)[:, 0])
-        layers = {name: _read_layer(path, name) for name in LAYERS if name in present}
+        with plain_for_reading(path) as plain:
+            present = set(pyogrio.list_layers(plain)[:, 0])
+            layers = {name: _read_layer(plain, name) for name in LAYERS if name in present}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path.name} is damaged. Plan the site again.") from error
     if missing := [name for name in OF_EVERY_STUDY if name not in layers]:
@@ -82,7 +79,7 @@ def read_result(path: PathLike) -> StudyData:
             f"{path.name} has no layer {missing[0]}, so it holds no whole study. Make one with stopsfirst plan."
         )
     crs = layers["roads"].crs if on_earth(layers["roads"].crs) else None
-    layers = {name: frame.set_crs(crs, allow_override=True) for name, frame in layers.items()}
+    layers |= {name: frame.set_crs(crs, allow_override=True) for name, frame in layers.items() if LAYERS[name]}
     return StudyData(Ground.from_text(crs, run["ground"]), layers, run)
 
 

@@ -22,8 +22,10 @@ from pyproj import CRS
 from pyproj.exceptions import CRSError
 
 from stopsfirst.errors import InputError
+from stopsfirst.read.formats.database import columns_of_only_layer, run_table
 from stopsfirst.read.formats.frames import read_memory
 from stopsfirst.read.formats.gdal import read_gdal
+from stopsfirst.read.formats.scratch import scratch_folder
 from stopsfirst.read.formats.text import check_encoding, marked_encoding
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import shapes_of
@@ -37,6 +39,8 @@ _BY_SUFFIX = {
     "gdal": ".gpkg .shp .geojson .json .geojsonl .geojsons .topojson .fgb .kml .gml .gdb .tab .mif .sqlite .gpx .dgn",
 }
 _FORMAT_OF = {suffix: name for name, suffixes in _BY_SUFFIX.items() for suffix in suffixes.split()}
+_SUMMARY_FIELDS = ("rank", "name", "status")
+"""The first of a batch's summary."""
 _SIDECARS = {
     ".shp": (".shx", ".dbf", ".prj", ".cpg"),
     ".tab": (".dat", ".map", ".id"),
@@ -106,12 +110,12 @@ def opened(given: Any, label: str, encoding: str | None = None) -> Iterator[Data
     if encoding:
         check_encoding(encoding)
     path = local_path(given)
-    with tempfile.TemporaryDirectory(prefix="stopsfirst-", ignore_cleanup_errors=True) as scratch:
+    with scratch_folder() as scratch:
         try:
-            layers = _layers(path, path.name, encoding, Path(scratch))
+            layers = _layers(path, path.name, encoding, scratch)
         except OSError as error:
             raise _unreadable(path.name, error) from error
-        yield Dataset(path.name, tuple(layers))
+        yield Dataset(path.name, tuple(layers), run_table(path) if path.is_file() else {})
 
 
 def _unreadable(label: str, error: OSError) -> InputError:
@@ -155,13 +159,28 @@ def _with_prj(layers: list[Layer], path: Path) -> list[Layer]:
     return layers if path.with_suffix(".shp").exists() else [replace(la, crs=la.crs or crs) for la in layers]
 
 
-def _members(folder: Path) -> Iterator[Path]:
+def _members(folder: Path) -> list[Path]:
+    """Return the files of a folder that are input. What stopsfirst wrote is not, if there is anything else."""
+    found = list(_map_files(folder))
+    return [path for path in found if not _is_output(path)] or found
+
+
+def _is_output(path: Path) -> bool:
+    if path.suffix.lower() == ".gpkg":
+        return bool(run_table(path)) or columns_of_only_layer(path, "summary") >= set(_SUMMARY_FIELDS)
+    if path.name == "summary.csv":
+        with path.open("rb") as file:
+            return ",".join(_SUMMARY_FIELDS).encode() in file.read(64)
+    return False
+
+
+def _map_files(folder: Path) -> Iterator[Path]:
     for path in sorted(folder.iterdir()):
         suffix = path.suffix.lower()
         if path.name.startswith((".", "__MACOSX", "~$")):
             continue
         if path.is_dir() and suffix != ".gdb":
-            yield from [] if path.is_symlink() else _members(path)
+            yield from [] if path.is_symlink() else _map_files(path)
         elif (_FORMAT_OF.get(suffix, "zip") != "zip" and suffix != ".dat") or (
             suffix == ".xml" and path.stat().st_size and format_of(path) == "landxml"
         ):
@@ -224,6 +243,18 @@ def name_and_hash(given: Any) -> tuple[str, str]:
     except OSError as error:
         raise _unreadable(path.name, error) from error
     return path.name, digest.hexdigest()
+
+
+def files_read(given: Any) -> list[Path]:
+    """Return the files that are read for a name, with a folder's members and a file's sidecars."""
+    try:
+        path = local_path(given)
+    except (InputError, OSError):
+        return []
+    try:
+        return [path, *_parts(path)]
+    except (InputError, OSError):
+        return [path]
 
 
 def _parts(path: Path) -> list[Path]:

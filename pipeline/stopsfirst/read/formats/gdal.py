@@ -5,8 +5,6 @@ from __future__ import annotations
 import html
 import json
 import re
-import shutil
-import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -18,10 +16,11 @@ import geopandas as gpd
 import pandas as pd
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
-from pyogrio.util import vsi_path
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
+from stopsfirst.read.formats.database import refuse_locked
+from stopsfirst.read.formats.scratch import plain_for_reading, plainly_named
 from stopsfirst.read.formats.shapefile import shapefile_keywords
 from stopsfirst.read.formats.text import decoded
 from stopsfirst.read.layer import Layer, Rest, layer_label
@@ -49,7 +48,7 @@ _SETTINGS = {
 
 def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> list[Layer]:
     """Return the layers that have geometry. Of a large one, only the first rows are read yet."""
-    path, keywords, notes = _prepared(_plainly_named(path, scratch), label, encoding, scratch)
+    path, keywords, notes = _prepared(plainly_named(path, scratch), label, encoding, scratch)
     with _guarded(label):
         names = [name for name, kind in pyogrio.list_layers(path) if kind is not None]
         return [_layer(path, name, layer_label(name, label, len(names) == 1), keywords, notes) for name in names]
@@ -57,10 +56,10 @@ def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> li
 
 def read_sheets(path: Path, label: str) -> dict[str, list[tuple[int, Sequence[Any]]]]:
     """Return the numbered rows of each sheet of an OpenDocument workbook."""
-    with _guarded(label):
+    with _guarded(label), plain_for_reading(path) as plain:
         sheets = {
-            name: pyogrio.read_dataframe(path, layer=name, fid_as_index=True, HEADERS="DISABLE")
-            for name, _ in pyogrio.list_layers(path)
+            name: pyogrio.read_dataframe(plain, layer=name, fid_as_index=True, HEADERS="DISABLE")
+            for name, _ in pyogrio.list_layers(plain)
         }
     return {
         name: list(zip(sheet.index, sheet.astype(object).where(sheet.notna(), None).to_numpy(), strict=True))
@@ -145,19 +144,6 @@ def _guarded(label: str) -> Iterator[None]:
         pyogrio.set_gdal_config_options(before)
 
 
-def _plainly_named(path: Path, scratch: Path) -> Path:
-    """Return a file, or a copy of it if pyogrio would take its path for an address or an archive's."""
-    if vsi_path(str(path)) == str(path):
-        return path
-    copy = Path(tempfile.mkdtemp(dir=scratch), re.sub(r"[!;?#]", "_", path.name))
-    if path.is_dir():
-        return shutil.copytree(path, copy)
-    for part in path.parent.iterdir():
-        if part.stem == path.stem and part.is_file():
-            shutil.copyfile(part, copy.with_suffix(part.suffix))
-    return copy
-
-
 def _prepared(
     path: Path, label: str, encoding: str | None, scratch: Path
 ) -> tuple[Path, dict[str, Any], tuple[Note, ...]]:
@@ -171,7 +157,9 @@ def _prepared(
         return path, *shapefile_keywords(path, label, encoding)
     start = head.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe\x1e \t\r\n")[:1]
     if start not in (b"{", b"<"):
-        if not head.startswith(b"SQLite"):
+        if head.startswith(b"SQLite"):
+            refuse_locked(path, label)
+        else:
             _refuse_links(head.decode("latin-1"), label)
         return path, {}, ()
     notes: list[Note] = []
