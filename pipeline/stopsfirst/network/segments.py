@@ -11,6 +11,10 @@ import pandas as pd
 import shapely
 
 from stopsfirst.network.graphs import Bools, Floats, Ints, components, first_of_each
+from stopsfirst.read.site import ROAD_CLASSES, ROAD_DEFAULTS, with_road_defaults
+
+_FIELDS = ["name", "walk", "street", "level", "roundabout", "way_id", *ROAD_DEFAULTS]
+_RANKS = {name: rank for rank, name in enumerate(ROAD_CLASSES)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,7 +22,8 @@ class Segments:
     """Vertices, and a row for each segment.
 
     A row has the vertices `a` and `b`, their heights `za` and `zb`, whether a bus may drive `ahead`
-    (from a to b) and `back`, and its road's `name`, `walk`, `street`, `level`, `roundabout` and `way_id`.
+    (from a to b) and `back`, and its road's `name`, `walk`, `street`, `level`, `roundabout`, `way_id`
+    and each field of `ROAD_DEFAULTS`.
     """
 
     xy: Floats
@@ -29,8 +34,8 @@ class Segments:
         """Break roads into segments that share no vertex between roads."""
         xyz, road = shapely.get_coordinates(roads.geometry.to_numpy(), include_z=True, return_index=True)
         a = np.flatnonzero(road[:-1] == road[1:])
-        of = roads.iloc[road[a]].reset_index(drop=True)
-        rows = pd.DataFrame(of[["name", "walk", "street", "level", "roundabout", "way_id"]]).assign(
+        of = with_road_defaults(roads).iloc[road[a]].reset_index(drop=True)
+        rows = pd.DataFrame(of[_FIELDS]).assign(
             a=a, b=a + 1, za=xyz[a, 2], zb=xyz[a + 1, 2], ahead=of.bus != "none", back=of.bus == "both"
         )
         return cls(xyz[:, :2], rows)
@@ -113,8 +118,15 @@ class Segments:
             twins = twins.assign(
                 **{one: twins[one].mask(flip, twins[other]), other: twins[other].mask(flip, twins[one])}
             )
-        groups = twins.sort_values(["street", "name"], ascending=False).groupby(["low", "high", "level"])
-        open_to = ["ahead", "back", "walk", "street", "roundabout"]
+        # The best road for a bus gives its fields. Every field takes part, so that the order of rows decides nothing.
+        twins = twins.assign(
+            driven=twins.ahead | twins.back,
+            rank=-twins.road_class.map(_RANKS).fillna(len(_RANKS)),
+            free=twins.size_limit == "",
+        )
+        best_first = list(dict.fromkeys(["driven", "street", "free", "rank", *_FIELDS, "za", "zb"]))
+        groups = twins.sort_values(best_first, ascending=False).groupby(["low", "high", "level"])
+        open_to = ["ahead", "back", "walk", "street", "roundabout", "bus_route"]
         single = groups.first().assign(**groups[open_to].any()).reset_index()
         kept = pd.concat([rows[~doubled], single], ignore_index=True)[self.rows.columns]
         return Segments(self.xy, kept), self.xy[single[["a", "b"]].to_numpy()].mean(axis=1)

@@ -104,8 +104,8 @@ def village():
 
 def contents(source):
     """Everything in a source, in a form that can be compared."""
-    frames = (source.homes, source.roads, source.turnarounds, source.bus_stops, source.obstacles)
-    return [frame.to_wkt(rounding_precision=9).to_dict("records") for frame in frames], [
+    frames = (source.homes, source.roads, source.turnarounds, source.turning_places, source.bus_stops, source.obstacles)
+    return [frame.to_wkt(rounding_precision=9).to_csv() for frame in frames], [
         source.restrictions,
         source.notes,
     ]

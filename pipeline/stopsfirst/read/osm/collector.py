@@ -20,6 +20,7 @@ from stopsfirst.read.osm.elements import (
     Way,
     is_wanted_relation,
     overlapping,
+    ways_of_bus_route,
     within,
 )
 
@@ -35,6 +36,7 @@ class Collector:
         self._refs: dict[int, array[int]] = {}
         self._way_tags: dict[int, Tags] = {}
         self._relations: dict[int, Relation] = {}
+        self._bus_ways: set[int] = set()
 
     def add_node(self, ref: int, lon: float, lat: float, tags: Tags) -> None:
         """Take a node."""
@@ -56,6 +58,8 @@ class Collector:
         """Take a relation."""
         if is_wanted_relation(tags):
             self._relations[ref] = Relation(ref, tags, tuple(members))
+        else:
+            self._bus_ways.update(ways_of_bus_route(tags, members))
 
     def extract(self) -> Extract:
         """Return what was gathered."""
@@ -75,7 +79,8 @@ class Collector:
                 if near[i] and kind == "w" and ref in self._way_tags:
                     ways.append(Way(ref, self._way_tags[ref], xy[edges[i] : edges[i + 1]]))
         nodes = [self._nodes[ref] for ref in sorted(self._nodes)]
-        return Extract(nodes, sorted(ways, key=lambda way: way.id), relations, places, self._bounds)
+        ways.sort(key=lambda way: way.id)
+        return Extract(nodes, ways, relations, places, self._bounds, frozenset(self._bus_ways))
 
     def _locate(self, chains: Sequence[array[int]]) -> Coordinates:
         wanted = np.frombuffer(b"".join(chains), dtype=np.int64)

@@ -120,7 +120,9 @@ def _query(bounds: Bounds) -> str:
         *(f'relation["type"="multipolygon"]["{key}"]' for key in AREA_KEYS),
         'relation["type"~"^restriction"]',
     ]
-    return f"({''.join(f'{selector}{box};' for selector in wanted)});(._;>;);out;"
+    # A route's members are only listed, since most of them are far away.
+    routes = f'relation["type"="route"]["route"~"bus"]{box};'
+    return f"({''.join(f'{selector}{box};' for selector in wanted)});(._;>;{routes});out;"
 
 
 def _extract(elements: Iterable[Mapping[str, Any]], bounds: Bounds) -> Extract:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -24,12 +24,15 @@ METRES_PER_DEGREE = 111_195.0
 USE_KEYS = ("amenity", "craft", "healthcare", "leisure", "office", "shop", "tourism")
 NODE_KEYS = (
     *("highway", "barrier", "public_transport", "building", "addr:housenumber", "addr:housename"),
-    *("maxheight", "maxwidth", "maxweight"),
+    *("addr:flats", "traffic_calming", "railway"),
+    *("maxheight", "maxwidth", "maxlength", "maxweight", "maxweightrating", "maxaxleload"),
+    *("maxheight:physical", "maxwidth:physical"),
     *USE_KEYS,
 )
 AREA_KEYS = ("building", "proposed:building", "landuse", "amenity", "leisure", "natural", "waterway")
-ROAD_KEYS = ("highway", "construction:highway", "proposed:highway")
+ROAD_KEYS = ("highway", "construction:highway", "proposed:highway", "planned:highway")
 WAY_KEYS = (*ROAD_KEYS, "railway", "public_transport", "addr:housenumber", "addr:interpolation", *AREA_KEYS)
+_DEAD_KEYS = ("disused", "abandoned", "demolished", "razed", "removed", "destroyed", "ruins")
 
 
 class Node(NamedTuple):
@@ -77,11 +80,36 @@ class Extract:
     places: Mapping[tuple[str, int], Coordinates]
     """Where the relations' members are, by kind and id, as far as the data holds them."""
     bounds: Bounds
+    bus_ways: frozenset[int]
+    """The ways that a bus route follows."""
 
 
 def words(text: str) -> frozenset[str]:
     """Return a set of tag values, which are easier to read as one string."""
     return frozenset(text.split())
+
+
+def values_of(text: str) -> set[str]:
+    """Return the values in a list, in lower case."""
+    return {value.strip() for value in text.lower().replace(",", ";").split(";")}
+
+
+def in_lower_case(tags: Tags) -> dict[str, str]:
+    """Return tags as the rules spell them."""
+    return {key: value.strip().lower() for key, value in tags.items()}
+
+
+def dead_by(tags: Tags) -> str | None:
+    """Return the tag that says that a feature is out of use or gone, as 'key=value'; None if it is not."""
+    return next((f"{key}=yes" for key in _DEAD_KEYS if key in tags and tags[key].lower() == "yes"), None)
+
+
+def ways_of_bus_route(tags: Tags, members: Iterable[Member]) -> list[int]:
+    """Return the ways that a relation's buses drive; none if it is not a bus route that runs today."""
+    is_bus = tags.get("type") == "route" and values_of(tags.get("route", "")) & {"bus", "trolleybus"}
+    if not is_bus or dead_by(tags) or tags.get("state") in ("proposed", "disused"):
+        return []
+    return [ref for kind, ref, role in members if kind == "w" and not role.startswith(("platform", "stop"))]
 
 
 def is_restriction(tags: Tags) -> bool:

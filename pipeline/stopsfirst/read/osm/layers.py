@@ -17,6 +17,7 @@ import shapely
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Tags
+from stopsfirst.read.osm.limits import LIMITS, WIDTH_KEYS
 from stopsfirst.read.osm.roads import Piece, middle_of, pieces_of, roads_frame
 from stopsfirst.read.osm.rules import HIGHWAYS
 
@@ -75,7 +76,7 @@ def roads_from_graph(graph: Any, *, proposed: bool) -> tuple[gpd.GeoDataFrame, l
         backwards = np.hypot(*(first - ends[0])) > np.hypot(*(first - ends[1]))
         # An undirected OSMnx graph keeps the direction of a one-way street in its geometry.
         lines.append(line.reverse() if backwards and graph.is_directed() else line)
-        rows.append({"highway": "residential", **{k: v for k, v in data.items() if k != "geometry"}})
+        rows.append({"highway": "road", **{k: v for k, v in data.items() if k != "geometry"}})
     return _roads(rows, lines, graph.graph.get("crs"), directed=graph.is_directed(), proposed=proposed)
 
 
@@ -102,7 +103,7 @@ def _roads(
             if way_id != -1 or any(key in tags for key in _OTHER_LINES):
                 others += 1
                 continue
-            tags["highway"] = "residential"
+            tags["highway"] = "road"
             message = f"{tags.get('name', 'A line')} has no highway value, so it is taken as a street."
             notes.append(Note("warning", "highway_missing", message, middle_of(run)))
         kept, said = pieces_of(way_id, tags, [run], proposed=proposed)
@@ -198,6 +199,8 @@ def _strictest(key: str, values: Sequence[str]) -> str:
     if key == "highway":
         order = list(HIGHWAYS)
         return max(values, key=lambda v: order.index(v) if v in order else len(order), default="")
+    if key.partition(":")[0] in (*LIMITS, *WIDTH_KEYS, "lanes", "traffic_calming"):
+        return ";".join(values)
     return next((value for value in ("no", "private") if value in values), values[0] if values else "")
 
 

@@ -26,6 +26,7 @@ from stopsfirst.read.osm.elements import (
     Relation,
     Way,
     is_wanted_relation,
+    ways_of_bus_route,
     within,
 )
 
@@ -49,11 +50,12 @@ def read_pbf(path: Path, bounds: Bounds) -> Extract:
 
 
 def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
-    relations = [
-        Relation(item.id, tags, _members(item))
-        for item in _scan(data, RELATION, KeyFilter("type"))
-        if is_wanted_relation(tags := _tags(item))
-    ]
+    relations, bus_ways = [], set()
+    for item in _scan(data, RELATION, KeyFilter("type")):
+        if is_wanted_relation(tags := _tags(item)):
+            relations.append(Relation(item.id, tags, tuple(_members(item))))
+        else:
+            bus_ways.update(ways_of_bus_route(tags, _members(item)))
     members = {(member.kind, member.ref) for relation in relations for member in relation.members}
 
     store = osmium.index.create_map("flex_mem")
@@ -77,7 +79,7 @@ def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
         with suppress(KeyError):
             at = store.get(ref)
             places["n", ref] = np.array([[at.lon, at.lat]])
-    return Extract(_by_id(nodes), _by_id(ways), _by_id(relations), places, bounds)
+    return Extract(_by_id(nodes), _by_id(ways), _by_id(relations), places, bounds, frozenset(bus_ways))
 
 
 def _scan(data: File | FileBuffer, entities: Any, *handlers: Any) -> Iterator[Any]:
@@ -127,8 +129,9 @@ def _tags(item: Any) -> dict[str, str]:
     return dict(iter(item.tags))
 
 
-def _members(relation: Any) -> tuple[Member, ...]:
-    return tuple(Member(member.type, member.ref, member.role) for member in relation.members)
+def _members(relation: Any) -> Iterator[Member]:
+    for member in relation.members:
+        yield Member(member.type, member.ref, member.role)
 
 
 def _by_id(elements: list[Any]) -> list[Any]:

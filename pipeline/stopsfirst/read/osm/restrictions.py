@@ -26,17 +26,20 @@ def restrictions_of(extract: Extract, pieces: Sequence[Piece]) -> tuple[list[Res
     """Return the restrictions within the bounds, and a note for each that should apply but cannot."""
     roads = {piece.way_id for piece in pieces}
     driven = {piece.way_id for piece in pieces if piece.use.forward or piece.use.backward}
+    driven_if_small = {piece.way_id for piece in pieces if any(piece.use.small)}
     restrictions: list[Restriction] = []
     notes = []
     for relation in extract.relations:
         if not is_restriction(relation.tags) or not (point := _where(relation, extract)):
             continue
         starts = _refs(relation, "w", "from")
-        if starts and all(way in roads and way not in driven for way in starts):
+        if starts and all(way in roads and way not in driven_if_small for way in starts):
             continue
         try:
             if rule := _rule_for_bus(relation.tags):
-                restrictions += list(_expand(relation, rule, extract, roads, driven))
+                # A larger bus is not forced on to a road that only a small one fits.
+                forced = rule.startswith("only_") and driven.issuperset(starts)
+                restrictions += list(_expand(relation, rule, extract, roads, driven if forced else driven_if_small))
         except _UnusableError as why:
             message = f"Turn restriction {relation.id} was not applied: {why}."
             notes.append(Note("warning", "restriction_unusable", message, point))

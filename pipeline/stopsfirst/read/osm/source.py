@@ -14,8 +14,9 @@ from stopsfirst.notes import Note
 from stopsfirst.read.osm.areas import Area, areas_of, member_lines
 from stopsfirst.read.osm.barriers import close_at_barriers
 from stopsfirst.read.osm.dwellings import building_of, has_address
-from stopsfirst.read.osm.elements import Extract, Tags, known_runs, lines_from, words
+from stopsfirst.read.osm.elements import Extract, Node, Tags, dead_by, known_runs, lines_from, words
 from stopsfirst.read.osm.homes import homes_of
+from stopsfirst.read.osm.limits import metres_of
 from stopsfirst.read.osm.restrictions import restrictions_of
 from stopsfirst.read.osm.roads import middle_of, pieces_of_ways, roads_frame
 from stopsfirst.read.osm.rules import highway_of
@@ -25,6 +26,7 @@ CREDIT = "© OpenStreetMap contributors"
 
 _SAME_STOP_DEGREES = 0.0004
 _BESIDE_DEGREES = 0.0002
+_TURNING_PLACES = words("mini_roundabout turning_circle turning_loop")
 _TRACKS = words("rail light_rail narrow_gauge subway funicular preserved")
 _WATERWAYS = words("river stream canal tidal_channel")
 
@@ -34,10 +36,10 @@ def source_from(extract: Extract, *, proposed: bool) -> Source:
     crs = CRS.from_epsg(4326)
     areas = areas_of(extract)
     homes, home_notes = homes_of(areas, extract.nodes, proposed=proposed)
-    pieces, road_notes = pieces_of_ways(extract.ways, proposed=proposed)
+    pieces, road_notes = pieces_of_ways(extract, proposed=proposed)
     restrictions, turn_notes = restrictions_of(extract, pieces)
     pieces, barrier_notes = close_at_barriers(pieces, extract.nodes)
-    loops = [node for node in extract.nodes if node.tags.get("highway") == "turning_loop"]
+    turning = _turning_places(extract.nodes, crs)
     return Source(
         crs=crs,
         from_osm=True,
@@ -46,7 +48,8 @@ def source_from(extract: Extract, *, proposed: bool) -> Source:
         homes=homes,
         roads=roads_frame(pieces, crs),
         restrictions=tuple(restrictions),
-        turnarounds=_named(((n.tags.get("name", ""), Point(n.lon, n.lat)) for n in loops), crs),
+        turnarounds=turning.loc[turning.kind == "turning_loop", ["name", "geometry"]].reset_index(drop=True),
+        turning_places=turning,
         bus_stops=_named(_bus_stops(extract), crs),
         obstacles=_named(_obstacles(extract, areas, proposed), crs),
         notes=(*home_notes, *_interpolations(extract, homes), *road_notes, *barrier_notes, *turn_notes),
@@ -67,6 +70,14 @@ def _named(features: Iterable[tuple[str, Geometry]], crs: CRS) -> gpd.GeoDataFra
     rows = list(features)
     names = np.array([name for name, _ in rows], dtype=object)
     return gpd.GeoDataFrame({"name": names}, geometry=[shape for _, shape in rows], crs=crs)
+
+
+def _turning_places(nodes: Iterable[Node], crs: CRS) -> gpd.GeoDataFrame:
+    places = [node for node in nodes if node.tags.get("highway") in _TURNING_PLACES and not dead_by(node.tags)]
+    return _named(((node.tags.get("name", ""), Point(node.lon, node.lat)) for node in places), crs).assign(
+        kind=np.array([node.tags["highway"] for node in places], dtype=object),
+        diameter_m=np.array([metres_of(node.tags.get("diameter", "")) for node in places], dtype=float),
+    )
 
 
 def _bus_stops(extract: Extract) -> list[tuple[str, Point]]:
