@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import geopandas as gpd
 import numpy as np
@@ -12,15 +13,21 @@ import shapely
 
 from stopsfirst.errors import InputError, NoPlanError
 from stopsfirst.network.bans import banned_places, close_roads
+from stopsfirst.network.bus import BUSES, Bus
 from stopsfirst.network.candidates import Candidate, at_nodes, mid_block, place_points
-from stopsfirst.network.entry import on_circuit, place_entry
+from stopsfirst.network.driving import Driving
+from stopsfirst.network.entry import NEAR_ROAD_M, on_circuit, place_entry
 from stopsfirst.network.frontage import front_homes
 from stopsfirst.network.graphs import Bools, Ints
-from stopsfirst.network.junctions import find_junctions
+from stopsfirst.network.junctions import ONE_JUNCTION_M, find_junctions
 from stopsfirst.network.links import Links
 from stopsfirst.network.mend import mend
 from stopsfirst.network.restrictions import Run, banned_runs, named_ways
+from stopsfirst.network.services import Loop, Service, ThroughRoute
+from stopsfirst.network.tiers import with_tiers
+from stopsfirst.network.turnarounds import place_turnarounds
 from stopsfirst.network.turns import TurnGraph
+from stopsfirst.network.works import Work
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.site import SiteData, no_features
 from stopsfirst.settings.site import MAX_CANDIDATES, MAX_STOPS
@@ -28,8 +35,6 @@ from stopsfirst.settings.site import MAX_CANDIDATES, MAX_STOPS
 _MANY_CUT_OFF = 0.2
 _ON_THE_EDGE_M = 0.1
 """An area is often traced along centrelines, and rounding must not decide which of their junctions it holds."""
-_TURNAROUND_REACH_M = 50.0
-_TURNAROUND_AT_NODE_M = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,20 +48,24 @@ class Decisions:
     along: gpd.GeoDataFrame = field(default_factory=no_features)
     """A route that is already drawn."""
     mid_block_m: float | None = None
+    bus: str = "any"
+    """One of `BUSES`."""
+    more_candidates: tuple[shapely.Point, ...] = ()
+    """Further candidates, each to go on the nearest bus link."""
+    exit: shapely.Point | None = None
+    """The far end of a through route."""
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """A site's links, with its entry, candidates and homes placed on them."""
 
-    links: Links
-    entry: int
-    turnarounds: frozenset[int]
+    driving: Driving
     banned: frozenset[Run]
     restrictions: int
     """How many turn restrictions apply."""
     candidates: tuple[Candidate, ...]
-    """All that a bus can serve if it may make U-turns."""
+    """All that a bus can serve if it may make U-turns, and every work is built."""
     kept: tuple[int, ...]
     """The nodes of the candidates that must be stops."""
     given: tuple[int, ...]
@@ -65,24 +74,74 @@ class Network:
     """[home]: the link that it fronts; -1 if none is near."""
     notes: tuple[Note, ...]
 
-    def turn_graph(self, u_turn_cost: float = math.inf) -> TurnGraph:
-        """The drives that are open to a bus that pays this for a U-turn."""
-        return TurnGraph(self.links, self.entry, self.turnarounds, self.banned, u_turn_cost)
+    @property
+    def links(self) -> Links:
+        """The roads."""
+        return self.driving.links
+
+    @property
+    def entry(self) -> int:
+        """The node at which the bus comes in."""
+        return self.driving.entry
+
+    @property
+    def exit(self) -> int | None:
+        """The node at the far end of a through route."""
+        return self.driving.exit
+
+    @property
+    def turnarounds(self) -> frozenset[int]:
+        """The nodes at which turning round is no U-turn."""
+        return self.driving.turnarounds
+
+    @property
+    def bus(self) -> Bus:
+        """The size of bus."""
+        return self.driving.bus
+
+    @cached_property
+    def works(self) -> tuple[Work, ...]:
+        """Every work that a drive could need."""
+        return self.turn_graph(0.0).all_works
+
+    def turn_graph(
+        self,
+        u_turn_cost: float = math.inf,
+        built: frozenset[Work] = frozenset(),
+        work_cost: float = math.inf,
+        *,
+        priced: bool = True,
+    ) -> TurnGraph:
+        """The drives that are open to the bus. `TurnGraph` explains the arguments."""
+        return TurnGraph(self.driving, self.banned, u_turn_cost, built, work_cost, priced)
+
+    def service(self, turns: TurnGraph) -> Service:
+        """The trips on a turn graph: loops, or through routes if there is an exit."""
+        return _service(turns, self.exit)
+
+
+def _service(turns: TurnGraph, far_end: int | None) -> Service:
+    return Loop(turns) if far_end is None else ThroughRoute(turns, far_end)
 
 
 def build_network(site: SiteData, decisions: Decisions) -> Network:
     """Mend a site's roads, and place everything on them."""
     bans = decisions.ban.geometry.to_numpy()
-    segments, notes = mend(site.roads, noded=site.noded, snap_m=site.snap_m)
+    bus = BUSES[decisions.bus]
+    roads, alike = with_tiers(site.roads, bus)
+    segments, notes = mend(roads, noded=site.noded, snap_m=site.snap_m)
     if segments.rows.empty:
         raise InputError("The roads have no length on the ground. Check their coordinate system, or --units.")
-    links, closed = close_roads(Links.from_segments(segments, named_ways(site.restrictions)), bans)
+    links = Links.from_segments(segments, named_ways(site.restrictions), tiered=not bus.fits_anywhere)
+    links, closed = close_roads(links, bans)
     links, entry, entry_notes = place_entry(links, site)
-    links, turnarounds, unused = _place_turnarounds(links, site)
-    notes += [*closed, *entry_notes, *unused]
+    links, far_end, exit_notes = _place_exit(links, entry, decisions.exit, site)
+    links, turnarounds, cramped, unused = place_turnarounds(links, site, bus)
+    notes += [*alike, *closed, *entry_notes, *exit_notes, *unused]
 
     links, candidates, found = _free_candidates(links, entry, site, decisions.mid_block_m)
     notes += found
+    links, candidates = _with_more(links, entry, candidates, decisions.more_candidates)
     fixed: dict[str, tuple[int, ...]] = {}
     for what, points in (("--keep", decisions.keep), ("--at", decisions.given)):
         if len(points):
@@ -93,11 +152,11 @@ def build_network(site: SiteData, decisions: Decisions) -> Network:
     kept, given = fixed.get("--keep", ()), fixed.get("--at", ())
 
     banned, restrictions = banned_runs(links, site.restrictions)
-    passable = TurnGraph(links, entry, turnarounds, banned, 0.0).passable
+    unhindered = _service(TurnGraph(Driving(links, entry, turnarounds=turnarounds), banned, 0.0), far_end)
     no_stop, unused = banned_places(links, candidates, bans)
     if candidates and len(no_stop) == len(candidates) and not fixed:
         raise NoPlanError(f"--ban leaves none of the site's {counted(len(candidates), 'candidate')}. Ban less.")
-    no_stop |= {candidate.node for candidate in candidates if not passable[list(candidate.nodes)].any()}
+    no_stop |= {candidate.node for candidate in candidates if not unhindered.serves(candidate)}
     for node in no_stop.intersection((*kept, *given)):
         raise InputError(
             f"The stop of {'--keep' if node in kept else '--at'} at "
@@ -108,9 +167,7 @@ def build_network(site: SiteData, decisions: Decisions) -> Network:
     home_link, strays = front_homes(links, site, [candidate.node for candidate in candidates] or [entry])
     notes += [*unused, *strays]
     return Network(
-        links,
-        entry,
-        turnarounds,
+        Driving(links, entry, bus, turnarounds, cramped, far_end),
         banned,
         restrictions,
         tuple(candidates),
@@ -135,14 +192,39 @@ def _together(known: Sequence[Candidate], placed: Sequence[Candidate]) -> list[C
     return list({candidate.node: candidate for candidate in (*known, *placed)}.values())
 
 
-def _place_turnarounds(links: Links, site: SiteData) -> tuple[Links, frozenset[int], list[Note]]:
-    points = site.turnarounds.geometry.to_numpy()
-    link, gap_m = links.nearest(points, links.drivable[::2])
-    near = gap_m <= _TURNAROUND_REACH_M
-    links, nodes = links.split(points[near], link[near], _TURNAROUND_AT_NODE_M)
-    message = f"This turnaround is over {_TURNAROUND_REACH_M:.0f} m from any bus road, and was left out."
-    notes = [Note("warning", "turnaround_unused", message, point) for point in points[~near]]
-    return links, frozenset(nodes.tolist()), notes
+def _place_exit(
+    links: Links, entry: int, point: shapely.Point | None, site: SiteData
+) -> tuple[Links, int | None, list[Note]]:
+    """Put a node at the nearest road point to the exit that a bus can reach from the entry, and come back from."""
+    if point is None:
+        return links, None, []
+    link, (gap_m,) = links.nearest(np.array([point]), on_circuit(links, entry))
+    if gap_m > NEAR_ROAD_M:
+        raise InputError(
+            f"The exit is {gap_m:,.0f} m from the nearest road that a bus can reach from the entry and come back "
+            "from. Give --exit a point on such a road, as longitude,latitude or in the input's own coordinates."
+        )
+    links, (node,) = links.split(np.array([point]), link)
+    placed = shapely.Point(links.xy[node])
+    if node == entry:
+        raise InputError(
+            "The exit is at the entry. Move --exit to the far end of the route, or leave it out for a loop."
+        )
+    message = f"The exit was moved {gap_m:.0f} m to a road that a bus can reach, at {site.ground.describe(placed)}."
+    note = Note("warning" if gap_m > ONE_JUNCTION_M else "info", "exit_moved", message, placed)
+    return links, int(node), [note] if gap_m >= 1 else []
+
+
+def _with_more(
+    links: Links, entry: int, known: list[Candidate], more: Sequence[shapely.Point]
+) -> tuple[Links, list[Candidate]]:
+    if not more:
+        return links, known
+    points = np.array(more, object)
+    links, nodes = links.split(points, links.nearest(points, on_circuit(links, entry))[0])
+    taken = {node for candidate in known for node in candidate.nodes}
+    new = [np.array([node]) for node in dict.fromkeys(nodes.tolist()) if node not in taken]
+    return links, [*known, *at_nodes(links, new, np.ones(len(links.xy), bool))]
 
 
 def _free_candidates(

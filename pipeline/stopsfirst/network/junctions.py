@@ -18,6 +18,7 @@ _WIDEST_M = 60.0
 """No junction but a mapped roundabout is wider, so a row of short jogs does not become one."""
 _FORK_DEGREES = 60.0
 _WIDEST_CIRCLE_M = 80.0
+_OVAL = 0.8
 _ROUND = 0.93
 """A ring's area against that of a circle as long: an octagon has 0.95, and a square 0.79."""
 
@@ -103,9 +104,14 @@ def _circles(links: Links, among: list[Block]) -> list[list[Block]]:
     lines = np.array([links.line(block.arcs) for block in among], object)
     faces = shapely.get_parts(shapely.polygonize(lines))
     small = 2 * shapely.minimum_bounding_radius(faces) <= _WIDEST_CIRCLE_M
-    circles = faces[small & (4 * np.pi * shapely.area(faces) > _ROUND * shapely.length(faces) ** 2)]
+    circles = faces[small & is_round(faces)]
     rings = [np.flatnonzero(shapely.covers(circle.exterior, lines)) for circle in circles]
     return [[among[i] for i in ring] for ring in rings if len(ring) > 2]
+
+
+def is_round(shapes: np.ndarray, *, loosely: bool = False) -> Bools:
+    """Whether each polygon is a circle or, loosely, an oval or a teardrop."""
+    return np.asarray(4 * np.pi * shapely.area(shapes) > (_OVAL if loosely else _ROUND) * shapely.length(shapes) ** 2)
 
 
 def driving_side(links: Links) -> str | None:

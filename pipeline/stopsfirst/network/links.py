@@ -20,6 +20,8 @@ _AT_NODE_M = 0.5
 _HEADING_M = 10.0
 """A link's direction at a node is taken over this distance, so that a kerb's curl does not count."""
 _SAME_ALONG_A_LINK = ["name", "walk", "street", "level", "roundabout", "way_id"]
+_FOR_THE_BUS = ["tier", "road_class", "bus_route", "derived"]
+_WIDTHS = ["width_m", "reserve_m"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +35,18 @@ class Links:
     frame: gpd.GeoDataFrame
 
     @classmethod
-    def from_segments(cls, segments: Segments, named_ways: Collection[int] = ()) -> Links:
+    def from_segments(cls, segments: Segments, named_ways: Collection[int] = (), *, tiered: bool = False) -> Links:
         """Join the segments that continue one another unchanged.
 
         Args:
             segments: the mended roads.
             named_ways: the ways that restrictions name, whose ends have to stay nodes.
+            tiered: whether a link also ends where its tier or class changes. If not, it has its longest part's.
         """
         rows = segments.rows.assign(way_id=lambda rows: rows.way_id.where(rows.way_id.isin(named_ways), -1))
         tails = segments.ends.ravel()
         drivable = rows[["ahead", "back"]].to_numpy(bool).ravel()
-        kind = rows.groupby(_SAME_ALONG_A_LINK, sort=False).ngroup().to_numpy()
+        kind = rows.groupby(_SAME_ALONG_A_LINK + _FOR_THE_BUS * tiered, sort=False).ngroup().to_numpy()
         at = np.flatnonzero(segments.arms[tails] == 2)
         one, other = at[np.argsort(tails[at], kind="stable")].reshape(-1, 2).T
         same = kind[one >> 1] == kind[other >> 1]
@@ -53,8 +56,9 @@ class Links:
 
         # Numbering by position makes the ids the same however the input was ordered.
         rank = np.argsort(np.lexsort(np.round(segments.xy, 1).T))
-        paths, firsts = [], []
+        paths, firsts, link = [], [], np.zeros(len(rows), np.int64)
         for chain in chains(segments.ends, through):
+            link[np.array(chain) >> 1] = len(paths)
             path, first = tails[[*chain, chain[-1] ^ 1]], chain[0]
             one_way = drivable[first] != drivable[first ^ 1]
             backward = drivable[first ^ 1] if one_way else rank[path[:2]].tolist() > rank[path[:-3:-1]].tolist()
@@ -64,7 +68,7 @@ class Links:
         ends = np.unique(rank[[[path[0], path[-1]] for path in paths]], return_inverse=True)[1].reshape(-1, 2)
         index = np.repeat(np.arange(len(paths)), [len(path) for path in paths])
         frame = gpd.GeoDataFrame(
-            rows.iloc[arc >> 1][_SAME_ALONG_A_LINK].reset_index(drop=True),
+            rows.iloc[arc >> 1][_SAME_ALONG_A_LINK].reset_index(drop=True).join(_along(rows, link, segments.length)),
             geometry=shapely.linestrings(segments.xy[np.concatenate(paths)], indices=index),
         ).assign(
             from_node=ends[:, 0],
@@ -188,3 +192,10 @@ class Links:
         rows, starts, ends, lines = map(list, zip(*pieces, strict=True))
         new = self.frame.iloc[rows].assign(from_node=starts, to_node=ends, geometry=lines)
         return Links(pd.concat([self.frame.drop(index=list(cuts)), new], ignore_index=True)), nodes
+
+
+def _along(rows: pd.DataFrame, link: Ints, length_m: Floats) -> pd.DataFrame:
+    """[link]: the tier and class of its longest part, and its narrowest widths."""
+    parts = rows[_FOR_THE_BUS].assign(link=link, metres=length_m).groupby(["link", *_FOR_THE_BUS]).sum().round(3)
+    longest = parts.reset_index().sort_values("metres", kind="stable").groupby("link").last()
+    return longest[_FOR_THE_BUS].join(rows[_WIDTHS].groupby(link).min())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -9,23 +10,27 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground
-from stopsfirst.network.graphs import Floats, Ints
+from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.turns import TurnGraph
 
 _SAMPLE_M = 15.0
 _REACH_M = 50.0
+_ON_THE_LINE_M = 1.0
 _PRICE_OF_A_METRE_OFF = 4.0
 """In metres of driving, for each sample: enough that a shortcut never pays for leaving the line."""
 _PRICE_OF_THE_WRONG_WAY_M = 60.0
 
 
-def match_line(turns: TurnGraph, parts: np.ndarray, ground: Ground) -> tuple[int, ...]:
+def match_line(turns: TurnGraph, parts: np.ndarray, ground: Ground, *, loosely: bool = False) -> tuple[int, ...]:
     """Return the arcs of the drive, from the entry and back, that follows drawn lines most closely.
 
     This is Viterbi's method on points along the line, tried in both directions. It returns no arcs if
-    the turn rules allow no such drive.
+    the turn rules allow no such drive. Followed loosely, a stretch that the bus cannot drive in the direction drawn
+    is passed by.
     """
     parts = parts[shapely.length(parts) > 0]
+    # Drawn lines say where to go, so only length and U-turns may weigh against following them.
+    turns = replace(turns, priced=False)
     if not len(parts):
         raise InputError("The line of --along has no length. Draw it along the roads that the bus is to take.")
     marks = [_marks(xy) for xy in _in_order(parts, _way_in(turns, parts))]
@@ -38,7 +43,11 @@ def match_line(turns: TurnGraph, parts: np.ndarray, ground: Ground) -> tuple[int
             f"The line of --along is {gap_m.max():,.0f} m from any bus road at "
             f"{ground.describe(samples[gap_m.argmax()])}. Draw it along roads that a bus may use."
         )
-    cost, through = min(_viterbi(turns, samples, direction), _viterbi(turns, samples[::-1], -direction[::-1]))
+    if loosely:
+        samples, direction = _drivable(turns, samples, direction)
+        cost, through = _viterbi(turns, samples, direction) if len(samples) else (np.inf, [])
+    else:
+        cost, through = min(_viterbi(turns, samples, direction), _viterbi(turns, samples[::-1], -direction[::-1]))
     return turns.drive(through) if np.isfinite(cost) else ()
 
 
@@ -83,19 +92,30 @@ def _ways_round(xy: Floats, here: Floats) -> list[Floats]:
     return [np.vstack([dense[start:-1], dense[: start + 1]])]
 
 
-def _viterbi(turns: TurnGraph, samples: np.ndarray, direction: Floats) -> tuple[float, list[int]]:
+def _beside(turns: TurnGraph, samples: np.ndarray, direction: Floats) -> tuple[Ints, Ints, Floats, Bools]:
+    """Pair each sample with the states near it. Returns sample, state, the gap, and whether it runs the wrong way."""
     usable = np.flatnonzero(turns.on_a_loop[:-1])
     lines = turns.links.lines[turns.arc[usable] >> 1]
     sample, found = shapely.STRtree(lines).query(samples, "dwithin", _REACH_M)
-    states, column = np.unique(usable[found], return_inverse=True)
-    if len(np.unique(sample)) < len(samples):
-        return np.inf, []
     along_m = shapely.line_locate_point(lines[found], samples[sample])
     behind, ahead = (shapely.line_interpolate_point(lines[found], np.maximum(along_m + m, 0)) for m in (-2, 2))
     with_line = ((shapely.get_coordinates(ahead) - shapely.get_coordinates(behind)) * direction[sample]).sum(axis=1)
     wrong_way = np.where(turns.arc[usable[found]] & 1, with_line > 0, with_line < 0)
-    price = _PRICE_OF_A_METRE_OFF * shapely.distance(lines[found], samples[sample])
-    price += _PRICE_OF_THE_WRONG_WAY_M * wrong_way
+    return sample, usable[found], shapely.distance(lines[found], samples[sample]), wrong_way
+
+
+def _drivable(turns: TurnGraph, samples: np.ndarray, direction: Floats) -> tuple[np.ndarray, Floats]:
+    sample, _, gap_m, wrong_way = _beside(turns, samples, direction)
+    kept = np.unique(sample[~wrong_way & (gap_m < _ON_THE_LINE_M)])
+    return samples[kept], direction[kept]
+
+
+def _viterbi(turns: TurnGraph, samples: np.ndarray, direction: Floats) -> tuple[float, list[int]]:
+    sample, state, gap_m, wrong_way = _beside(turns, samples, direction)
+    states, column = np.unique(state, return_inverse=True)
+    if len(np.unique(sample)) < len(samples):
+        return np.inf, []
+    price = _PRICE_OF_A_METRE_OFF * gap_m + _PRICE_OF_THE_WRONG_WAY_M * wrong_way
 
     step, options = turns.costs(states), [np.flatnonzero(sample == i) for i in range(len(samples))]
     best = turns.from_entry[states[column[options[0]]]] + price[options[0]]

@@ -4,18 +4,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
+from stopsfirst.network.driving import U_TURN_DEGREES as U_TURN_DEGREES
+from stopsfirst.network.driving import Driving
 from stopsfirst.network.graphs import Bools, Floats, Ints, distances, sparse
 from stopsfirst.network.links import Links
 from stopsfirst.network.restrictions import Run
+from stopsfirst.network.works import Work, middle_of
 
-U_TURN_DEGREES = 150.0
 _RELUCTANCE_M = 1e-5
 """Where a U-turn is free it is still not made for nothing. This is far below a cost that counts."""
 
@@ -28,14 +30,35 @@ class TurnGraph:
     part of the way through a banned run, and last `start`, at the entry, free to leave in any direction.
     """
 
-    links: Links
-    entry: int
-    turnarounds: frozenset[int] = frozenset()
+    driving: Driving
     banned: frozenset[Run] = frozenset()
     u_turn_cost: float = math.inf
+    built: frozenset[Work] = frozenset()
+    """The works that are taken as built."""
+    work_cost: float = math.inf
+    """The surcharge for each use of any other work."""
+    priced: bool = True
+    """False if only length and U-turns cost anything. What is closed stays closed."""
     retraced: bool = False
     """Whether the bus is to come back the way it went, and so keeps to two-way links and needs no loop."""
+    between: tuple[int, int] | None = None
+    """The two ends of one way of a through route, which then stand for the entry as a loop's start and end."""
     _trees: dict[int, Ints] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def links(self) -> Links:
+        """The roads."""
+        return self.driving.links
+
+    @property
+    def entry(self) -> int:
+        """The node at which the bus sets out."""
+        return self.driving.entry if self.between is None else self.between[0]
+
+    @property
+    def link_cost(self) -> Floats:
+        """[link]: what it costs to drive, which is never under its length."""
+        return self.driving.link_cost if self.priced else self.links.length
 
     @cached_property
     def _begun(self) -> dict[Run, int]:
@@ -53,23 +76,17 @@ class TurnGraph:
         """The state of a bus that has not yet left the entry."""
         return len(self.arc)
 
-    @cached_property
-    def _arms(self) -> Ints:
-        return self.links.arms(self.links.drivable[::2])
-
-    @cached_property
-    def _at_turnaround(self) -> Bools:
-        return np.isin(np.arange(len(self.links.xy)), list(self.turnarounds))
-
     def is_u_turn(self, came: Ints, goes: Ints) -> Bools:
-        """Whether each turn counts as a U-turn. A bend in one street does not, however sharp."""
-        node = self.links.head[came]
-        sharp = (self.links.turn_degrees(came, goes) > U_TURN_DEGREES) & (self._arms[node] != 2)
-        return np.asarray(((came == goes ^ 1) | sharp) & ~self._at_turnaround[node])
+        """Whether each turn counts as a U-turn."""
+        return self.driving.is_u_turn(came, goes)
+
+    def _turn_cost(self, came: Ints, goes: Ints, u_turn_cost: float) -> Floats:
+        price = self.driving.turn_price(came, goes) if self.priced else 0.0
+        return np.asarray(price + np.where(self.is_u_turn(came, goes), u_turn_cost, 0.0))
 
     @cached_property
-    def graph(self) -> csr_array:
-        """[state, state]: the price of a turn and the length of the arc after it."""
+    def _turns(self) -> tuple[Ints, Ints, Ints, Floats]:
+        """Each turn that the rules of the road allow: its state, two arcs and cost. `start` came by arc -1."""
         links = self.links
         arcs = np.flatnonzero(links.drivable[1::2].repeat(2) if self.retraced else links.drivable)
         states = np.flatnonzero(links.drivable[self.arc])
@@ -78,17 +95,75 @@ class TurnGraph:
         row, goes = leaving[links.head[self.arc[states]]].nonzero()
         state, came = states[row], self.arc[states[row]]
 
-        u_turn = self.is_u_turn(came, goes)
-        cost = links.length[goes >> 1] + np.where(u_turn, self.u_turn_cost + _RELUCTANCE_M, 0)
-        reached = self._reached(state, goes)
-        legal = np.isfinite(cost) & (reached >= 0) & ~(u_turn & (self._arms[links.head[came]] == 2))
+        cost = self._turn_cost(came, goes, self.u_turn_cost + _RELUCTANCE_M)
+        mid_street = self.is_u_turn(came, goes) & (self.driving.arms[links.head[came]] == 2)
+        legal = np.isfinite(cost) & (self._reached(state, goes) >= 0) & ~mid_street
         out = arcs[links.tail[arcs] == self.entry]
-        return sparse(
-            np.concatenate([state[legal], np.full(len(out), self.start)]),
-            np.concatenate([reached[legal], out]),
-            np.concatenate([cost[legal], links.length[out >> 1]]),
-            self.start + 1,
+        return (
+            np.append(state[legal], np.full(len(out), self.start)),
+            np.append(came[legal], np.full(len(out), -1)),
+            np.append(goes[legal], out),
+            np.append(cost[legal], np.zeros(len(out))),
         )
+
+    @cached_property
+    def _unbuilt(self) -> Ints:
+        """[turn]: how many works it needs that are not built."""
+        _, came, goes, _ = self._turns
+        turns = [turn for turn, work in self.driving.needs(came, goes) if work not in self.built]
+        return np.bincount(np.array(turns, np.int64), minlength=len(goes))
+
+    @cached_property
+    def graph(self) -> csr_array:
+        """[state, state]: the cost of a turn and of the arc after it."""
+        state, _, goes, cost = self._turns
+        cost = cost + self.link_cost[goes >> 1] + np.where(self._unbuilt > 0, self.work_cost, 0) * self._unbuilt
+        is_open = np.isfinite(cost)
+        return sparse(state[is_open], self._reached(state, goes)[is_open], cost[is_open], self.start + 1)
+
+    def turn_table(self) -> tuple[Ints, Ints, Floats]:
+        """The two arcs and the cost, with no surcharge, of every turn that the bus may make from the entry."""
+        state, came, goes, _ = self._turns
+        is_open = (self._unbuilt == 0) | math.isfinite(self.work_cost)
+        # A link that is closed has no turn on to it. None off it either keeps a bus from setting out along it.
+        closed = [link for link, work in self.driving.link_work.items() if work not in self.built]
+        is_open &= ~np.isin(came >> 1, [] if math.isfinite(self.work_cost) else closed)
+        listed = is_open & (state < len(self.links.tail))
+        return came[listed], goes[listed], self._turn_cost(came[listed], goes[listed], self.u_turn_cost)
+
+    @cached_property
+    def all_works(self) -> tuple[Work, ...]:
+        """Every work that some turn needs, built or not."""
+        _, came, goes, _ = self._turns
+        return tuple(sorted({work for _, work in self.driving.needs(came, goes)}))
+
+    def works(self, arcs: Sequence[int]) -> tuple[Work, ...]:
+        """The different works that a drive needs, built or not, in the order that it comes to them.
+
+        The point of a widening is put on the part of the street that is driven.
+        """
+        goes, found = np.array(arcs, np.int64), []
+        for work in dict.fromkeys(work for _, work in self.driving.needs(np.append(-1, goes)[:-1], goes)):
+            driven = [link for link in set((goes >> 1).tolist()) if self.driving.link_work.get(link) is work]
+            widened = work.kind == "widen"
+            found.append(replace(work, point=middle_of(self.links, np.sort(driven))) if widened else work)
+        return tuple(found)
+
+    def driven_cost(self, arcs: Sequence[int], u_turn_cost: float | None = None) -> Floats:
+        """[step]: what a drive has cost after so many arcs, from none to all, with no surcharge for works.
+
+        A turn is paid for with the arc after it. Where U-turns are banned, give their price, or they add nothing.
+        """
+        if u_turn_cost is None:
+            u_turn_cost = self.u_turn_cost if math.isfinite(self.u_turn_cost) else 0.0
+        driven = np.array(arcs, np.int64)
+        cost = self.link_cost[driven >> 1]
+        cost[1:] += self._turn_cost(driven[:-1], driven[1:], u_turn_cost)
+        return np.append(0.0, cost.cumsum())
+
+    def cost_m(self, arcs: Sequence[int], u_turn_cost: float | None = None) -> float:
+        """What a whole drive costs, as `driven_cost` counts it."""
+        return float(self.driven_cost(arcs, u_turn_cost)[-1])
 
     def _reached(self, state: Ints, goes: Ints) -> Ints:
         """The state after each turn; -1 where the turn completes a banned run."""
@@ -108,7 +183,8 @@ class TurnGraph:
 
     @cached_property
     def _home(self) -> Ints:
-        return np.flatnonzero((self.links.head[self.arc] == self.entry) & self.links.drivable[self.arc])
+        end = self.entry if self.between is None else self.between[1]
+        return np.flatnonzero((self.links.head[self.arc] == end) & self.links.drivable[self.arc])
 
     @cached_property
     def _homeward(self) -> tuple[Floats, Ints]:
@@ -132,6 +208,7 @@ class TurnGraph:
         """[node]: whether some loop passes it."""
         passed = np.zeros(len(self.links.xy), bool)
         passed[self.links.head[self.arc[self.on_a_loop[:-1]]]] = True
+        passed[self.entry] |= self.between is not None and self.on_a_loop[self.start]
         return passed
 
     def arrivals(self, nodes: Sequence[int]) -> Ints:

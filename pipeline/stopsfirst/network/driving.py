@@ -1,0 +1,175 @@
+"""What each link and turn costs a size of bus, and the works that it needs where the bus does not fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from stopsfirst.network.bends import Bends, measure_bends
+from stopsfirst.network.bus import ANY, Bus
+from stopsfirst.network.circuits import Circuit, fits_ring, small_circuits
+from stopsfirst.network.graphs import Bools, Floats, Ints
+from stopsfirst.network.junctions import Block, blocks, roundabouts
+from stopsfirst.network.links import Links
+from stopsfirst.network.works import Places, Work, tight_runs
+
+U_TURN_DEGREES = 150.0
+_ON_TO_A_ROUNDABOUT_DEGREES = 70.0
+"""Giving way at a roundabout and going round it takes as long as this turn."""
+
+
+@dataclass(frozen=True, eq=False)
+class Driving:
+    """A bus on a site's links. Turns are given as the arcs `came` and `goes`."""
+
+    links: Links
+    entry: int
+    bus: Bus = ANY
+    turnarounds: frozenset[int] = frozenset()
+    """The nodes at which turning round is no U-turn."""
+    cramped: frozenset[int] = frozenset()
+    """The turnarounds that would have to be enlarged for this bus."""
+    exit: int | None = None
+    """The far end of a through route."""
+
+    @cached_property
+    def arms(self) -> Ints:
+        """[node]: how many ends of bus links meet there."""
+        return self.links.arms(self.links.drivable[::2])
+
+    def _among(self, nodes: frozenset[int]) -> Bools:
+        return np.isin(np.arange(len(self.links.xy)), list(nodes))
+
+    @cached_property
+    def _at_turnaround(self) -> Bools:
+        return self._among(self.turnarounds)
+
+    @cached_property
+    def _blocks(self) -> list[Block]:
+        return blocks(self.links, self.links.drivable[::2])
+
+    @cached_property
+    def _bends(self) -> Bends:
+        return measure_bends(self.links, self._blocks)
+
+    @cached_property
+    def _rings(self) -> list[Ints]:
+        """The links of each roundabout."""
+        rings = roundabouts(self.links, self._blocks)
+        return [np.array([arc >> 1 for block in ring for arc in block.arcs]) for ring in rings]
+
+    @cached_property
+    def on_roundabout(self) -> Bools:
+        """[link]."""
+        return np.isin(np.arange(len(self.links.length)), np.concatenate([[-1], *self._rings]))
+
+    @cached_property
+    def _on_roomy_roundabout(self) -> Bools:
+        roomy = [ids for ids in self._rings if fits_ring(self.bus, shapely.multilinestrings(self.links.lines[ids]))]
+        return np.isin(np.arange(len(self.links.length)), np.concatenate([[-1], *roomy]))
+
+    @cached_property
+    def _street_cost(self) -> Floats:
+        return np.asarray(self.links.length * np.where(self.links.frame.tier == "main", 1, self.bus.local_factor))
+
+    @cached_property
+    def link_cost(self) -> Floats:
+        """[link]: its length, weighted by its tier, and the price of its bends. A widened street is local."""
+        if self.bus.fits_anywhere:
+            return self.links.length
+        bends = self._bends
+        price = self.bus.turn_price(bends.degrees) * ~self._on_roomy_roundabout[bends.link]
+        return np.asarray(self._street_cost + np.bincount(bends.link, price, len(self.links.length)))
+
+    def turns_round(self, came: Ints, goes: Ints) -> Bools:
+        """Whether each turn sends the bus back. A bend in one street does not, however sharp."""
+        sharp = self.links.turn_degrees(came, goes) if self.bus.fits_anywhere else self._degrees(came, goes)
+        return np.asarray((came == goes ^ 1) | ((sharp > U_TURN_DEGREES) & (self.arms[self.links.head[came]] != 2)))
+
+    def is_u_turn(self, came: Ints, goes: Ints) -> Bools:
+        """Whether each turn sends the bus back where there is no turnaround."""
+        return self.turns_round(came, goes) & ~self._at_turnaround[self.links.head[came]]
+
+    def _degrees(self, came: Ints, goes: Ints) -> Floats:
+        """The angle of each turn, but that a roundabout counts once, where the bus joins it."""
+        degrees = self._bends.turn_degrees(self.links, came, goes)
+        was_on, is_on = self._on_roomy_roundabout[came >> 1], self._on_roomy_roundabout[goes >> 1]
+        eased = (was_on | is_on) & (came != goes ^ 1)
+        return np.where(eased, np.where(was_on, 0, _ON_TO_A_ROUNDABOUT_DEGREES), degrees)
+
+    def turn_price(self, came: Ints, goes: Ints) -> Floats:
+        """What each turn costs for its angle."""
+        return np.zeros(len(came)) if self.bus.fits_anywhere else self.bus.turn_price(self._degrees(came, goes))
+
+    @cached_property
+    def _tight(self) -> Bools:
+        return np.asarray((self.links.frame.tier == "tight").to_numpy() & self.links.drivable[::2])
+
+    @cached_property
+    def _circuits(self) -> list[Circuit]:
+        among = self.links.drivable[::2] & ~self._tight
+        ends = {self.entry, self.entry if self.exit is None else self.exit}
+        return small_circuits(self.links, self.bus, self._street_cost, among, ends, self.turnarounds - self.cramped)
+
+    @cached_property
+    def _places(self) -> Places:
+        return Places(self.links, self.entry)
+
+    @cached_property
+    def _circuit_works(self) -> list[Work]:
+        return [
+            self._places.on_links("turnaround" if circuit.dead_end else "corner", np.array(circuit.arcs) >> 1)
+            for circuit in self._circuits
+        ]
+
+    @cached_property
+    def link_work(self) -> dict[int, Work]:
+        """The work that each closed link needs. A widening or a new turning loop takes in its own corners."""
+        if self.bus.fits_anywhere:
+            return {}
+        bends, found = self._bends, {}
+        sharp = (bends.degrees > self.bus.hairpin_degrees) & ~self._used_today[bends.link]
+        for link, xy in zip(bends.link[sharp].tolist(), bends.xy[sharp], strict=True):
+            found[link] = self._places.on_links("corner", np.array([link]), xy)
+        for circuit, work in zip(self._circuits, self._circuit_works, strict=True):
+            found |= dict.fromkeys(circuit.closed_links, work)
+        for ids in tight_runs(self.links, self._tight):
+            found |= dict.fromkeys(ids.tolist(), self._places.on_links("widen", ids))
+        return found
+
+    @cached_property
+    def _used_today(self) -> Bools:
+        return self.links.flag("bus_route")
+
+    @cached_property
+    def _closed_turns(self) -> dict[tuple[int, int], Work]:
+        pairs = zip(self._circuits, self._circuit_works, strict=True)
+        return {turn: work for circuit, work in pairs for turn in circuit.closed_turns}
+
+    def needs(self, came: Ints, goes: Ints) -> list[tuple[int, Work]]:
+        """The works that some turns need, each with its turn's position. Going on along a closed street needs no more.
+
+        A `came` of -1 is a bus that sets out.
+        """
+        if self.bus.fits_anywhere:
+            return []
+        links, found = self.links, []
+        node, reverses = links.tail[goes], came == goes ^ 1
+        # Between two carriageways, the sharpest turn is a way of turning round, and no corner of two streets.
+        back = reverses | (self.turns_round(came, goes) & ~links.drivable[came ^ 1] & ~links.drivable[goes ^ 1])
+        roomy = self._at_turnaround[node] & ~self._among(self.cramped)[node]
+        too_sharp = (back | (self._degrees(came, goes) > self.bus.hairpin_degrees)) & ~roomy
+        for i, (one, other) in enumerate(zip(came.tolist(), goes.tolist(), strict=True)):
+            behind, ahead = self.link_work.get(one >> 1), self.link_work.get(other >> 1)
+            if ahead is not None and ahead is not behind:
+                found.append((i, ahead))
+            if one < 0:
+                continue
+            if too_sharp[i] and (back[i] or ahead is None or ahead is not behind):
+                found.append((i, self._places.at_node("turnaround" if back[i] else "corner", int(node[i]))))
+            elif (one, other) in self._closed_turns:
+                found.append((i, self._closed_turns[one, other]))
+        return found
