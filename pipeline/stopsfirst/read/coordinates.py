@@ -22,6 +22,7 @@ from stopsfirst.read.shapes import Bounds, Shapes
 UNITS_M = {"m": 1.0, "ft": 0.3048, "us-ft": 1200 / 3937, "mm": 0.001, "cm": 0.01, "in": 0.0254, "yd": 0.9144}
 LON_LAT = 4326
 _DEGREE_M = 111_200.0
+_GPS_RADIUS_M = 6_378_137
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,34 @@ def _transformer(source: CRS, target: CRS) -> Transformer:
         raise InputError(
             f"{source.name} cannot be converted to {target.name}. Give the right system with --crs."
         ) from error
+
+
+def unknown_shifts(grids: Sequence[Grid], target: Grid) -> list[Note]:
+    """Warn of each coordinate system that can be moved to another only as if their datums were the same."""
+    return [
+        Note(
+            "warning",
+            "datum_unknown",
+            f"No shift is known between the datums of {crs_name(crs)} and {target.name}, so what is given in one "
+            "may lie up to several hundred metres from its place in the other. Give --crs a code that names "
+            "the datum, or give everything in one coordinate system.",
+        )
+        for crs in dict.fromkeys(grid.crs for grid in grids)
+        if crs is not None and target.crs is not None and _is_ballpark(crs, target.crs)
+    ]
+
+
+@lru_cache(maxsize=16)
+def _is_ballpark(source: CRS, target: CRS) -> bool:
+    # Every datum on the ellipsoid of GPS is within a couple of metres of the others.
+    radii = {round(crs.ellipsoid.semi_major_metre) if crs.ellipsoid else 0 for crs in (source, target)}
+    if radii == {_GPS_RADIUS_M} or source.geodetic_crs == target.geodetic_crs:
+        return False
+    try:
+        Transformer.from_crs(source.to_2d(), target.to_2d(), allow_ballpark=False)
+    except ProjError:
+        return True
+    return False
 
 
 @dataclass(frozen=True)

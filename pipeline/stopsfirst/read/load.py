@@ -36,8 +36,13 @@ _ROUND_LOTS_M = 3_000.0
 """OpenStreetMap is read this far round another file, whose entry layer may lie well outside it."""
 
 
-def load_source(path: str | PathLike[str] | None, options: SiteOptions, progress: Progress = quietly) -> Source:
-    """Read INPUT, or the files and frames in the options, or else download from OpenStreetMap."""
+def load_source(
+    path: str | PathLike[str] | None, options: SiteOptions, progress: Progress = quietly, one_site: bool = True
+) -> Source:
+    """Read INPUT, or the files and frames in the options, or else download from OpenStreetMap.
+
+    `one_site` is False if many sites will be cut from it, so that it may hold any number of homes.
+    """
     given = {"input": path, "parcels": options.parcels, "roads": options.roads}
     given = {name: value for name, value in given.items() if value is not None}
     if not given:
@@ -46,18 +51,19 @@ def load_source(path: str | PathLike[str] | None, options: SiteOptions, progress
     if options.place:
         raise InputError("--place downloads a site, so it cannot be used with files. Use --area to cut one.")
     homes, roads = given.get("parcels", path), given.get("roads", path)
-    for holder, option, what in ((homes, "--parcels", "homes"), (roads, "--roads", "roads")):
-        if holder is None:
-            raise InputError(f"Nothing holds the {what}. Give them with {option}, or give an INPUT with both.")
+    if homes is None:
+        raise InputError("Nothing holds the homes. Give them with --parcels, or give an INPUT with both.")
+    if roads is None and _is_osm(homes):
+        raise InputError("Nothing holds the roads. Give them with --roads, or give an INPUT with both.")
     progress("Reading " + (", ".join(local_path(file).name for file in given.values() if is_path(file)) or "frames"))
     if _is_osm(homes) and _is_osm(roads) and local_path(homes) == local_path(roads):
         source = _read_osm(homes, options, None)
     else:
-        source = _read_layers(given, options)
+        source = _read_layers(given, options, one_site)
     return _recorded(_with_osm_options(source, options, _is_osm(homes), _is_osm(roads)), given, options)
 
 
-def _read_layers(given: dict[str, Any], options: SiteOptions) -> Source:
+def _read_layers(given: dict[str, Any], options: SiteOptions, one_site: bool) -> Source:
     with ExitStack() as stack:
         parts: dict[str, Part] = {}
         for name, value in given.items():
@@ -66,9 +72,8 @@ def _read_layers(given: dict[str, Any], options: SiteOptions) -> Source:
             else:
                 parts[name] = unmixed(stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding)))
         datasets = [part for part in parts.values() if isinstance(part, Dataset)]
-        return merge_layers(
-            {name: parts.get(name) or parts["input"] for name in ("parcels", "roads")}, datasets, options
-        )
+        holders = {name: part for name in ("parcels", "roads") if (part := parts.get(name) or parts.get("input"))}
+        return merge_layers(holders, datasets, options, one_site)
 
 
 def load_graph(graph: Any, options: SiteOptions) -> Source:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import geopandas as gpd
+import pandas as pd
 from pyproj import CRS
 from shapely import Geometry, Point
 
@@ -73,6 +74,20 @@ def no_features() -> gpd.GeoDataFrame:
     return gpd.GeoDataFrame({"name": []}, geometry=[])
 
 
+def no_roads() -> gpd.GeoDataFrame:
+    """Return an empty frame of roads."""
+    return (
+        no_features()
+        .assign(bus="both", walk=True, street=True, level=0, roundabout=False, way_id=-1)
+        .astype({"name": object})
+    )
+
+
+def stacked(frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
+    """Return frames of one kind of feature as one."""
+    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)
+
+
 def no_turning_places() -> gpd.GeoDataFrame:
     """Return an empty frame of turning places."""
     return no_features().assign(kind="", diameter_m=math.nan)
@@ -134,6 +149,7 @@ class Features:
         notes: every guess, repair and omission so far.
         provenance: rows for the `run` table: the inputs' names and hashes, and the site options as resolved.
         credit: the attribution that maps of this data must carry; '' if none is known.
+        earlier_run: the `run` table of the input, if that is a result.
     """
 
     homes: gpd.GeoDataFrame
@@ -148,24 +164,36 @@ class Features:
     notes: tuple[Note, ...] = ()
     provenance: Mapping[str, str] = field(default_factory=dict)
     credit: str = ""
+    earlier_run: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Source(Features):
-    """An input as it was read, which may be a whole town. All its geometry is in `crs`."""
+    """An input as it was read, which may be a whole town. All its geometry is in `crs`.
+
+    Where a field gives the lots' uses, `homes` also has the columns of `identify.housing`.
+    """
 
     crs: CRS | None
     """None for a local grid."""
     unit_m: float = 1.0
     """Metres in one unit of a local grid."""
     from_osm: bool = False
-    """Its homes are buildings, not parcels, and its results are written in the local UTM zone."""
+    """Its homes are OpenStreetMap's, and its results are written in the local UTM zone."""
+    cadastral: bool = False
+    """Its homes may be parcels, among which are stacked flats, road reserves and boundaries."""
+    roadless: bool = False
+    """It has no centrelines anywhere, so its streets are to be found in `land`."""
     entries: gpd.GeoDataFrame = field(default_factory=no_features)
     """The points of an entry layer."""
     exits: gpd.GeoDataFrame = field(default_factory=no_features)
     """The points of an exit layer."""
     area: Geometry | None = None
     """The outline of the place that was asked for by name."""
+    limit: Geometry | None = None
+    """Where the candidates of a result were. Unlike `area`, it picks no homes and cuts no roads."""
+    candidates: gpd.GeoDataFrame | None = None
+    """The points, with `name`, that a result was given to stand in for the junctions."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -17,6 +17,7 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.read.clip.kerbs import refuse_kerbs
 from stopsfirst.read.clip.lots import clean_homes
 from stopsfirst.read.clip.points import read_candidates, within_a_walk
+from stopsfirst.read.clip.uses import use_notes
 from stopsfirst.read.coordinates import Extent, utm_zone
 from stopsfirst.read.georeference.common_map import extent_of
 from stopsfirst.read.georeference.option_files import fingerprint, read_area, read_ends
@@ -70,20 +71,28 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
 
     reach = _reach(settled, outline, list(ends.values()), stops)
     window = own.from_metres(shapely.segmentize(reach, 200))
+    if source.roadless:
+        raise InputError(
+            "The input has no road centrelines, and outlines of roads will not do. Give them with --roads."
+        )
     roads = _roads_in(source.roads, window)
     limit = None if area is None else outline
-    if limit is None and len(source.roads) - len(roads) > _MANY_ROADS:
+    from_result = bool(source.earlier_run) and source.noded and not source.cadastral
+    if limit is None and not from_result and len(source.roads) - len(roads) > _MANY_ROADS:
         limit = settled.buffer(MARGIN_M / 3)
         message = "The roads reach far beyond the homes, so only those near them are used. --area sets a limit."
         notes.append(Note("info", "area_assumed", message))
     roads = source.roads if limit is None else roads
+    if limit is None and source.limit is not None:
+        limit = to_ground(source.limit)
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
     roads = with_road_defaults(roads[np.isfinite(roads.length)].reset_index(drop=True))
     if not source.noded:
         refuse_kerbs(roads, options.snap)
     beside = {name: _moved_in(getattr(source, name), window, to_ground) for name in FEATURE_LAYERS}
     beside["bus_stops"] = with_stop_defaults(beside["bus_stops"])
-    homes, lots = clean_homes(homes, roads, source.from_osm, notes)
+    notes += use_notes(homes, options.where, source.provenance.get("dwellings", ""))
+    homes, lots = clean_homes(homes, roads, source.cadastral, notes)
     site = SiteData(
         homes=homes,
         lots=lots,
@@ -93,6 +102,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         **beside,
         provenance={**source.provenance, **_resolved(options, ground, ends)},
         credit=source.credit,
+        earlier_run=source.earlier_run,
         ground=ground,
         entry=ends["entry"],
         exit=ends["exit"],
@@ -100,8 +110,12 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         snap_m=options.snap,
         encoding=options.encoding,
     )
-    candidates = None if options.candidates is None else read_candidates(options.candidates, site, notes)
-    return replace(site, candidates=candidates, notes=(*_notes_in(source.notes, area, to_ground), *notes))
+    if options.candidates is not None:
+        site = replace(site, candidates=read_candidates(options.candidates, site, notes))
+    elif source.candidates is not None:
+        own = with_shapes(source.candidates, to_ground(shapes_of(source.candidates)))
+        site = replace(site, candidates=own if area is None else _within(own, outline))
+    return replace(site, notes=(*_notes_in(source.notes, area, to_ground), *notes))
 
 
 def _reach(settled: Geometry, outline: Geometry, ends: Sequence[Point | None], stops: gpd.GeoDataFrame) -> Geometry:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from shapely import Geometry
 
 from stopsfirst.notes import Note, counted
+from stopsfirst.read.clip.overlaps import unnested, unstacked
 from stopsfirst.read.shapes import POLYGON, Shapes, inner_points, located, mended, shapes_of, single_parts
 
 # Wide enough to cut across the gaps that mending has yet to close.
@@ -24,13 +25,12 @@ _LARGE_TIMES_USUAL = 5
 
 
 def clean_homes(
-    homes: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, buildings: bool, notes: list[Note]
+    homes: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, cadastral: bool, notes: list[Note]
 ) -> tuple[gpd.GeoDataFrame, gpd.GeoSeries]:
     """Return the homes as points, and their outlines. Buildings are only mended, parcels also sifted."""
     lots = _valid(homes, notes)
-    if not buildings:
-        lots = _unstacked(lots, notes)
-        lots = lots[~_boundaries(lots, notes)]
+    if cadastral:
+        lots = unnested(unstacked(lots, notes), notes)
         lots = lots[~_road_reserves(lots, roads, notes)]
         _flag_large(lots, notes)
     shapes = shapes_of(lots)
@@ -56,42 +56,6 @@ def _valid(homes: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
     messages = (f"Lot {name} is in several parts, and counts as one home." for name in homes.source_id[split])
     notes += located("info", "lot_multipart", shapes[split], messages)
     return homes.set_geometry(shapes)
-
-
-def _unstacked(lots: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
-    """Make one home of identical parcels, which is how a cadastre records flats."""
-    shapes = shapes_of(lots)
-    area = shapely.area(shapes)
-    marks = pd.DataFrame(np.round(np.column_stack([shapely.bounds(shapes), area]), 2))
-    marks[["x", "y"]] = np.round(shapely.get_coordinates(shapely.centroid(shapes)), 2)
-    marks["point"] = np.where(area > 0, -1, np.arange(len(lots)))
-    stack = marks.groupby(list(marks.columns), sort=False).ngroup().to_numpy()
-    _, first, floors = np.unique(stack, return_index=True, return_counts=True)
-    lots = lots.iloc[first].assign(dwellings=np.bincount(stack, lots.dwellings))
-    stacked = lots[floors > 1]
-    messages = (
-        f"Lot {name} is {count} identical parcels, read as one home with {counted(dwellings, 'dwelling')}."
-        for name, dwellings, count in zip(stacked.source_id, stacked.dwellings, floors[floors > 1], strict=True)
-    )
-    notes += located("info", "lots_stacked", shapes_of(stacked), messages)
-    return lots
-
-
-def _boundaries(lots: gpd.GeoDataFrame, notes: list[Note]) -> NDArray[np.bool_]:
-    """Mark the outlines of an estate, stage or block: parcels that are drawn over other lots."""
-    shapes = shapes_of(lots)
-    area = shapely.area(shapes)
-    outer, inner = shapely.STRtree(inner_points(shapes)).query(shapes, "contains")
-    within = (area[inner] > 0) & (area[inner] < 0.75 * area[outer])
-    held = np.bincount(outer[within], minlength=len(lots))
-    covered = np.bincount(outer[within], area[inner[within]], minlength=len(lots))
-    found = (held >= 2) & ((held >= 10) | (covered > area / 2)) & (lots.dwellings.to_numpy() <= 1)
-    messages = (
-        f"Parcel {name} is drawn round {count} other lots, so it is a boundary and is left out."
-        for name, count in zip(lots.source_id[found], held[found], strict=True)
-    )
-    notes += located("info", "boundary_parcel", shapes[found], messages)
-    return np.asarray(found)
 
 
 def _road_reserves(lots: gpd.GeoDataFrame, roads: gpd.GeoDataFrame, notes: list[Note]) -> NDArray[np.bool_]:

@@ -16,6 +16,8 @@ from stopsfirst.read.georeference.option_files import option_layer, put_on_groun
 from stopsfirst.read.identify.stops import read_stops
 from stopsfirst.read.shapes import LINE, POINT, hull, inner_points, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.site import STATION_WALK_M, SiteData, with_stop_defaults
+from stopsfirst.read.values import fields_named
+from stopsfirst.read.vocabulary.stops import LOCATION_TYPE_FIELDS
 
 _ON_THE_EDGE_M = 1.0
 _ROUND_HOMES_M = 200.0
@@ -29,11 +31,11 @@ def read_in_site(given: Any, flag: str, site: SiteData, notes: list[Note]) -> gp
     Points outside the site are left out. Lines and areas are not, nor is a lone point, which was meant.
     """
     layer = option_layer(given, flag, site.encoding)
-    features = put_on_ground(read_features(layer, notes), layer, flag, site.ground, notes)
+    features = put_on_ground(read_features(layer, flag, notes), layer, flag, site.ground, notes)
     shapes = shapes_of(features)
     # A plan's own stops may be at the outer corner of a junction on the area's edge, or have been kept beyond it.
     own = "candidate_id" in layer.frame
-    is_feed = "stop_id" in layer.frame
+    is_feed = bool(fields_named(layer.frame, LOCATION_TYPE_FIELDS))
     if site.area is not None and not own:
         limit, place = site.area.buffer(_ON_THE_EDGE_M), "the area"
     elif is_feed and not own:

@@ -23,17 +23,20 @@ from stopsfirst.read.coordinates import (
     declared_crs,
     declared_unit,
     looks_like_degrees,
+    unknown_shifts,
 )
 from stopsfirst.read.formats.files import is_path, name_and_hash, opened
 from stopsfirst.read.identify.layers import joined, named, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
-from stopsfirst.read.identify.stops import boarding_places
+from stopsfirst.read.identify.results import layer_for
+from stopsfirst.read.identify.stops import bus_stops_among
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import LINE, POINT, POLYGON, kinds_of, mended, shapes_of, single_parts, with_shapes
 from stopsfirst.read.vocabulary.layers import ANY_KIND, OPTION_ROLES, Role
 from stopsfirst.settings.site import SiteOptions
 
 _NEAR_M = 10_000.0
+_FOR_BUS_STOPS = ("--at", "--keep", "--candidates")
 
 
 def typed_numbers(given: Any) -> list[float] | None:
@@ -62,12 +65,12 @@ def read_given(
 ) -> gpd.GeoDataFrame:
     """Return what an option gives, with `name`, in the grid of `site`, or else in longitude and latitude."""
     layer = option_layer(given, flag, encoding)
-    return _placed(read_features(layer, notes), layer, flag, site, notes)
+    return _placed(read_features(layer, flag, notes), layer, flag, site, notes)
 
 
-def read_features(layer: Layer, notes: list[Note]) -> gpd.GeoDataFrame:
+def read_features(layer: Layer, flag: str, notes: list[Note]) -> gpd.GeoDataFrame:
     """Return the features of an option's layer, with `name`."""
-    frame = boarding_places(layer.frame, layer.label, notes)
+    frame = bus_stops_among(layer.frame, layer.label, notes) if flag in _FOR_BUS_STOPS else layer.frame
     return gpd.GeoDataFrame({"name": names_of(frame)}, geometry=shapes_of(frame), index=frame.index)
 
 
@@ -76,14 +79,18 @@ def _placed(
 ) -> gpd.GeoDataFrame:
     notes += layer.notes
     if frame.empty:
-        raise InputError(f"{layer.label} holds only stations and their entrances. Give {flag} bus stops.")
+        raise InputError(
+            f"{layer.label} holds only stations and their entrances. Give {flag} the stops at which buses call."
+        )
     usable = kinds_of(shapes_of(frame)) >= 0
     if not usable.all():
         raise InputError(
             f"Row {frame.index[~usable][0]} of {layer.label} has no position. Give it one, or remove the row."
         )
     grid = _grid(layer, flag, site, notes)
-    shapes = grid.move(shapes_of(frame), site.grid if site else Grid.lon_lat())
+    target = site.grid if site else Grid.lon_lat()
+    notes += [note for note in unknown_shifts([grid], target) if note not in notes]
+    shapes = grid.move(shapes_of(frame), target)
     if layer.drawn and flag == "--ban":
         # CAD has no areas but closed lines.
         shapes = np.where(shapely.is_ring(shapes), shapely.build_area(shapes), shapes)
@@ -110,7 +117,7 @@ def read_on_ground(
 ) -> gpd.GeoDataFrame:
     """Return the single parts of what an option gives, with `name`, in ground metres."""
     layer = option_layer(given, flag, encoding)
-    return put_on_ground(read_features(layer, notes), layer, flag, ground, notes)
+    return put_on_ground(read_features(layer, flag, notes), layer, flag, ground, notes)
 
 
 def read_polygons(
@@ -188,6 +195,8 @@ def _not_coordinates(flag: str, label: str) -> InputError:
 
 def _chosen(dataset: Dataset, flag: str) -> Layer:
     name = flag.removeprefix("--")
+    if own := layer_for(dataset, name):
+        return own
     role = OPTION_ROLES.get(name, Role(name, ANY_KIND, name))
     layers = [layer for layer in dataset.layers if layer.kinds]
     if not layers:

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
-import pandas as pd
 
 from stopsfirst.notes import Note
-from stopsfirst.read.coordinates import Grid
+from stopsfirst.read.coordinates import Grid, unknown_shifts
 from stopsfirst.read.georeference.common_map import CommonMap
 from stopsfirst.read.georeference.crs import grid_beside
 from stopsfirst.read.identify.layers import named, names_of
@@ -17,8 +16,8 @@ from stopsfirst.read.identify.roads import read_paths
 from stopsfirst.read.identify.stops import read_stops
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import inner_points, mended, shapes_of, single_parts, with_shapes
-from stopsfirst.read.site import no_features
-from stopsfirst.read.vocabulary.layers import OBSTACLES, PATHS, STOPS_BY_MODE, Role
+from stopsfirst.read.site import no_features, stacked
+from stopsfirst.read.vocabulary.layers import LAND, OBSTACLES, PATHS, STOPS_BY_MODE, Role
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,10 @@ class OptionalLayers:
         """Return the buildings, the water and the railways, each named for what it is."""
         return [self._features(role, common).assign(name=name) for name, role in OBSTACLES.items()]
 
+    def land(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
+        """Return the road reserves, kerbs, parks and boundaries, each named for what it is."""
+        return [self._features(role, common, every=True).assign(name=name) for name, role in LAND.items()]
+
     def paths(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return each layer of footpaths as roads."""
         frames = []
@@ -57,22 +60,19 @@ class OptionalLayers:
             frames.append(common.moved_roads(reading.frame, grid))
         return frames
 
-    def _found(self, role: Role, common: CommonMap) -> Iterator[tuple[Layer, Grid]]:
+    def _found(self, role: Role, common: CommonMap, every: bool = False) -> Iterator[tuple[Layer, Grid]]:
         taken = () if role is OBSTACLES["building"] else self.taken
-        layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, taken)}
+        layers = {la.label: la for dataset in self.datasets for la in named(dataset, role, taken, every)}
         for label, layer in layers.items():
             self.notes.append(Note("info", "layer", f"{label} is read as the {role.what}, because of its name."))
-            yield layer, grid_beside(layer, common.drawn, self.notes)
+            grid = grid_beside(layer, common.drawn, self.notes)
+            self.notes.extend(note for note in unknown_shifts([grid], common.grid) if note not in self.notes)
+            yield layer, grid
 
-    def _features(self, role: Role, common: CommonMap) -> gpd.GeoDataFrame:
+    def _features(self, role: Role, common: CommonMap, every: bool = False) -> gpd.GeoDataFrame:
         frames = [no_features().set_crs(common.grid.crs)]
-        for layer, grid in self._found(role, common):
+        for layer, grid in self._found(role, common, every):
             frame = common.read(layer, grid)
             parts, owner = single_parts(mended(shapes_of(frame)))
             frames.append(common.moved(gpd.GeoDataFrame({"name": names_of(frame)[owner]}, geometry=parts), grid))
         return stacked(frames)
-
-
-def stacked(frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
-    """Return frames of the same fields as one."""
-    return pd.concat([frame for frame in frames if len(frame)] or frames[:1], ignore_index=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import geopandas as gpd
 import numpy as np
@@ -11,6 +12,7 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
+from stopsfirst.read.identify.open_lots import closing_layers
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import LINE, POLYGON, Shapes, kinds_of, located, mended, shapes_of, single_parts
 
@@ -20,7 +22,7 @@ _LOT_NUMBER = re.compile(r"(?:(?:lot|plot|parcel)\W*)?[a-z]{0,3}-?\d+(?:[-/]\d+)
 
 
 def lots_from_lines(
-    frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, snap_m: float, notes: list[Note]
+    frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, snap_m: float, notes: list[Note], others: Sequence[Layer]
 ) -> gpd.GeoDataFrame:
     """Return the lots that a layer draws. A drawing with no lines or areas has its homes as points."""
     kinds = kinds_of(shapes_of(frame))
@@ -39,21 +41,30 @@ def lots_from_lines(
     message = "This lot is drawn twice, and is counted once."
     notes += located("info", "lot_doubled", parts[whole][again], [message] * again.sum())
     lots = lots[~again]
+    cure = ""
     if not whole.all():
-        lots = _with_enclosed(lots, parts[~whole], unit_m, snap_m, notes)
+        lots, stray = _with_enclosed(lots, parts[~whole], unit_m, snap_m, notes)
+        if closing := closing_layers(stray, layer, others, max(snap_m, 0.01) / unit_m):
+            cure = (
+                f"Their open ends lie on {' and '.join(closing)}. To close them, give "
+                f'--parcels-layer "{",".join([layer.name, *closing])}"'
+            )
+            notes.append(Note("warning", "lots_open", f"Lines of {layer.label} enclose no lot. {cure}"))
     lots = lots[shapely.area(mended(shapes_of(lots))) > (_SMALLEST_LOT_M2 / unit_m**2 if layer.drawn else 0)]
     if lots.empty:
-        raise InputError(
-            f"{layer.label} holds lines that enclose no lots. Close the outlines, check --units, "
-            "or name the layers that hold the lots with --parcels-layer."
-        )
+        cure = cure or "Close the outlines, check --units, or name the layers that hold the lots with --parcels-layer."
+        raise InputError(f"{layer.label} holds lines that enclose no lots. {cure}")
     return _captioned(lots, layer.captions, notes)
 
 
 def _with_enclosed(
     lots: gpd.GeoDataFrame, loose: Shapes, unit_m: float, snap_m: float, notes: list[Note]
-) -> gpd.GeoDataFrame:
-    """Add the areas that loose lines enclose, alone or by dividing an outline such as a block's."""
+) -> tuple[gpd.GeoDataFrame, Shapes]:
+    """Add the areas that loose lines enclose, alone or by dividing an outline such as a block's.
+
+    Returns:
+        The lots, and the lines that enclose nothing.
+    """
     grid = 0.001 / unit_m
     reach = max(snap_m / unit_m, grid)
     outlines = mended(shapes_of(lots))
@@ -74,7 +85,7 @@ def _with_enclosed(
     divided = met[np.setdiff1d(outline, outline[same])]
     new = gpd.GeoDataFrame(geometry=np.delete(faces, face[same]), crs=lots.crs)
     every = pd.concat([lots.iloc[np.setdiff1d(np.arange(len(lots)), divided)], new], ignore_index=True)
-    return every.set_axis(every.index + 1)
+    return every.set_axis(every.index + 1), stray
 
 
 def _bridges(loose: Shapes, edges: Shapes, reach: float, grid: float) -> tuple[Shapes, Shapes]:

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -10,56 +13,107 @@ import shapely
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.drawn_lots import lots_from_lines
+from stopsfirst.read.identify.dwellings import dwellings_field, read_counts
+from stopsfirst.read.identify.housing import is_overture, lived_in, other_uses, use_fields, vacant_values
+from stopsfirst.read.identify.land_uses import land_uses
+from stopsfirst.read.identify.results import is_homes_of_result
 from stopsfirst.read.identify.where import matching, values_seen
 from stopsfirst.read.layer import Layer, Reading
-from stopsfirst.read.shapes import LINE, kinds_of, located, shapes_of, single_parts
-from stopsfirst.read.values import (
-    asked_field,
-    codes,
-    fields_named,
-    fields_of,
-    first_field,
-    key,
-    listed,
-    numbers,
-    only_field,
-    texts,
-    undecided,
-    words,
-)
-from stopsfirst.read.vocabulary.homes import DWELLINGS, ID_FIELDS, MAYBE_DWELLINGS, NOT_HOUSING, USE_FIELDS
+from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, located, shapes_of, single_parts, with_shapes
+from stopsfirst.read.site import no_features
+from stopsfirst.read.values import asked_field, fields_named, first_field, listed, numbers, texts, words
+from stopsfirst.read.vocabulary.homes import CENSUS_DWELLINGS, ID_FIELDS, LESSER_ID_FIELDS
+from stopsfirst.read.vocabulary.layers import HOMES
 from stopsfirst.settings.site import SiteOptions
 
 _DISSOLVED_PARTS = 5
 """A lot may be in a few parts, but the usual lot of a layer is not in this many."""
+_NO_HOME = {"road": "a road", "path": "a footpath", "easement": "an easement or a building area"}
 
 
-def read_homes(frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: SiteOptions) -> Reading:
-    """Return `source_id`, `dwellings` and a shape for each home among a layer's features."""
+@dataclass(frozen=True, eq=False)
+class HomeReading(Reading):
+    """Homes, with the layer's other parcels."""
+
+    land: gpd.GeoDataFrame = field(default_factory=no_features)
+    """As `Features.land`."""
+    cadastral: bool = True
+    """As `Source.cadastral`."""
+
+
+def read_homes(
+    frame: gpd.GeoDataFrame, layer: Layer, unit_m: float, options: SiteOptions, others: Sequence[Layer] = ()
+) -> HomeReading:
+    """Return the homes among a layer's features, as `Source.homes`. `others` are the rest of its file."""
     notes = list(layer.notes)
     if layer.drawn or layer.kinds == {LINE}:
-        frame = lots_from_lines(frame, layer, unit_m, options.snap, notes)
+        frame = lots_from_lines(frame, layer, unit_m, options.snap, notes, others)
+    overture = is_overture(frame)
+    cadastral = not (overture or is_homes_of_result(frame) or fields_named(frame, CENSUS_DWELLINGS))
+    land = no_features()
+    if cadastral and not HOMES.is_lesser(layer.name) and POLYGON in kinds_of(shapes_of(frame)):
+        land = gpd.GeoDataFrame({"name": land_uses(frame).to_numpy(object)}, geometry=shapes_of(frame))
     if options.where:
         frame = selected(frame, options.where, layer.label)
-    id_field = _id_field(frame, layer, options, notes)
-    ids = texts(frame.index.to_series())
-    if id_field:
-        ids = texts(frame[id_field])
+    elif overture:
+        frame = lived_in(frame, layer.label, notes)
+    named_by = id_field(frame, layer, options, notes)
+    ids = texts(frame[named_by] if named_by else frame.index.to_series())
+    count_field = dwellings_field(frame, layer.label, options.dwellings, notes)
     usable = _with_shape(frame, ids, layer.label, notes)
+    if len(land) and not options.where:
+        usable &= ~_no_lots(land, ids, frame[count_field] if count_field else None, notes)
     frame, ids = frame[usable], ids[usable]
-    count_field = _dwellings_field(frame, layer.label, options, notes)
-    dwellings = _dwellings(frame, count_field, ids, layer.label, notes) if count_field else 1.0
-    if not options.where and not count_field:
-        notes += _mixed_uses(frame, layer.label)
-    homes = gpd.GeoDataFrame({"source_id": ids, "dwellings": dwellings}, geometry=shapes_of(frame))
-    vacant = homes[homes.dwellings == 0]
-    messages = (f"Lot {name} has no dwellings, and is left out." for name in vacant.source_id)
-    notes += located("info", "no_dwellings", shapes_of(vacant), messages)
-    if len(vacant) == len(homes) > 0:
+    counts = pd.Series(np.nan, index=frame.index)
+    if count_field:
+        counts = read_counts(frame, count_field, ids, layer.label, notes)
+    homes = gpd.GeoDataFrame({"source_id": ids, "dwellings": counts.fillna(1.0)}, geometry=shapes_of(frame))
+    if fields := [] if overture else use_fields(frame):
+        homes = homes.assign(**_uses(frame, fields, counts, options.where))
+    if len(homes) and (homes.dwellings == 0).all():
         raise InputError(f"{count_field} is 0 for every lot of {layer.label}. Name another with --dwellings.")
-    fields = {"id": id_field or "", "dwellings": count_field or ""}
+    notes += _empty_lots(homes[homes.dwellings == 0], count_field)
     homes = _undissolved(homes[homes.dwellings > 0], bool(count_field), layer.label, notes)
-    return Reading(homes.reset_index(drop=True), notes, fields)
+    found = {"id": named_by or "", "dwellings": count_field or ""}
+    land = land[kinds_of(shapes_of(land)) == POLYGON]
+    return HomeReading(homes.reset_index(drop=True), notes, found, land=land, cadastral=cadastral)
+
+
+def _no_lots(land: gpd.GeoDataFrame, ids: pd.Series, counts: pd.Series | None, notes: list[Note]) -> np.ndarray:
+    """Mark the parcels that their fields call a road or the like, unless they have several dwellings."""
+    found = land["name"].isin(_NO_HOME).to_numpy()
+    if counts is not None:
+        found = found & ~(numbers(counts) > 1).to_numpy()
+    messages = (
+        f"Parcel {name} is marked as {_NO_HOME[use]}, and is no home."
+        for name, use in zip(ids[found], land["name"][found], strict=True)
+    )
+    notes += located("info", "not_a_lot", shapes_of(land)[found], messages)
+    return np.asarray(found)
+
+
+def _uses(frame: pd.DataFrame, fields: list[str], counts: pd.Series, where: str | None) -> dict[str, np.ndarray]:
+    """Return the columns by which a site's vacant lots, and its land that is not housing, are pointed out."""
+    chosen_by_use = where is not None and any(set(words(name)) <= set(words(where)) for name in fields)
+    columns = {**other_uses(frame, [] if chosen_by_use else fields), **vacant_values(frame, fields)}
+    # A count that gives every lot a dwelling, even a park, says nothing of which are homes.
+    columns["counted"] = (counts > 0) & (not (counts > 0).all())
+    return {name: values.to_numpy() for name, values in columns.items()}
+
+
+def _empty_lots(empty: gpd.GeoDataFrame, count_field: str | None) -> list[Note]:
+    """Return a note on each lot that has no dwellings."""
+    vacant = (empty["vacant"] != "").to_numpy() if "vacant" in empty else np.zeros(len(empty), dtype=bool)
+    messages = (f"Lot {name} has no dwellings, and is left out." for name in empty.source_id[~vacant])
+    planned = (
+        f"Lot {name} is vacant and its {count_field} is 0, so it is left out. If homes will be built on it, "
+        "name a field of the planned dwellings with --dwellings."
+        for name in empty.source_id[vacant]
+    )
+    return [
+        *located("info", "no_dwellings", shapes_of(empty)[~vacant], messages),
+        *located("warning", "vacant_left_out", shapes_of(empty)[vacant], planned),
+    ]
 
 
 def _undissolved(homes: gpd.GeoDataFrame, has_counts: bool, label: str, notes: list[Note]) -> gpd.GeoDataFrame:
@@ -74,7 +128,7 @@ def _undissolved(homes: gpd.GeoDataFrame, has_counts: bool, label: str, notes: l
     rows = homes.iloc[owner]
     ids = rows.source_id + "-" + (rows.groupby(owner).cumcount() + 1).astype(str).to_numpy()
     dwellings = rows.dwellings.to_numpy() / np.bincount(owner)[owner] if has_counts else 1.0
-    return gpd.GeoDataFrame({"source_id": ids.to_numpy(dtype=object), "dwellings": dwellings}, geometry=parts)
+    return with_shapes(rows.assign(source_id=ids.to_numpy(dtype=object), dwellings=dwellings), parts)
 
 
 def selected(frame: gpd.GeoDataFrame, where: str, label: str) -> gpd.GeoDataFrame:
@@ -88,7 +142,8 @@ def selected(frame: gpd.GeoDataFrame, where: str, label: str) -> gpd.GeoDataFram
     return frame[picked]
 
 
-def _id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes: list[Note]) -> str | None:
+def id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes: list[Note]) -> str | None:
+    """Return the field that identifies each lot; None if its row does."""
     if options.id and options.id.lower() == "fid" and not fields_named(frame, "fid"):
         return None
     if options.id:
@@ -106,7 +161,7 @@ def _lesser_id(frame: pd.DataFrame) -> str | None:
     """Return a field that may be an id, if it does tell the rows apart and the index is only numbers."""
     if not pd.api.types.is_integer_dtype(frame.index):
         return None
-    ids = {name: texts(frame[name]) for name in fields_named(frame, "ref name objectid fid")}
+    ids = {name: texts(frame[name]) for name in fields_named(frame, LESSER_ID_FIELDS)}
     return next((name for name, text in ids.items() if text[text != ""].nunique() > len(text) / 2), None)
 
 
@@ -120,57 +175,3 @@ def _with_shape(frame: gpd.GeoDataFrame, ids: pd.Series, label: str, notes: list
     messages = (f"Lot {name} is a line, not an outline, and is left out." for name in ids[kinds == LINE])
     notes += located("warning", "not_a_lot", shapes[kinds == LINE], messages)
     return (kinds >= 0) & (kinds != LINE)
-
-
-def _dwellings_field(frame: pd.DataFrame, label: str, options: SiteOptions, notes: list[Note]) -> str | None:
-    if options.dwellings:
-        found: str | None = asked_field(frame, options.dwellings, "--dwellings", label)
-        why = "as --dwellings says"
-    else:
-        counts = [name for name in fields_of(frame) if _may_count(name) and numbers(frame[name]).gt(0).any()]
-        guesses = fields_named(frame, DWELLINGS) or counts
-        found, why = only_field(frame, guesses, "the dwellings", "--dwellings", label), "because of its name"
-    if found:
-        notes.append(Note("info", "field", f"Dwellings are counted by the field {found}, {why}."))
-    else:
-        notes.append(Note("info", "field", "Each lot is one dwelling. --dwellings names a field of counts."))
-    return found
-
-
-def _may_count(name: str) -> bool:
-    is_rate = not {"per", "ha", "acre", "density"}.isdisjoint(words(name))
-    return bool(MAYBE_DWELLINGS.fullmatch(key(name))) or ("dwellings" in words(name) and not is_rate)
-
-
-def _dwellings(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
-    counts, blank = numbers(frame[name]), (codes(frame[name]) == "").to_numpy()
-    # A column that is 1.000, 2.000 all the way down is not thousands.
-    unclear = undecided(frame[name])
-    unclear &= bool((~unclear & (counts > 0)).any())
-    for wrong, cause, cure in (
-        (~blank & ~(np.isfinite(counts) & (counts >= 0)), "is not a count of 0 or more", "Correct it"),
-        (unclear, "could be thousands or a fraction", "Write it without the mark"),
-    ):
-        if (wrong := wrong.to_numpy()).any():
-            rows = (
-                f"row {row}{f' (lot {lot})' if lot and lot != str(row) else ''} has {value!r}"
-                for row, lot, value in zip(frame.index[wrong], ids[wrong], texts(frame[name][wrong]), strict=True)
-            )
-            raise InputError(
-                f"In {label}, {name} {cause}: {listed(rows)}. {cure}, or name another field with --dwellings."
-            )
-    messages = (f"Lot {lot} has no value for {name}, and counts as 1 dwelling." for lot in ids[blank])
-    notes += located("warning", "dwellings_assumed", shapes_of(frame)[blank], messages)
-    return counts.fillna(1.0)
-
-
-def _mixed_uses(frame: gpd.GeoDataFrame, label: str) -> list[Note]:
-    """Point to `--where` if a field shows that some lots are not homes."""
-    for name in fields_named(frame, USE_FIELDS):
-        if uses := [use for use in texts(frame[name]).value_counts().index if NOT_HOUSING.search(use.lower())]:
-            message = (
-                f"Every lot of {label} counts as a home, but its field {name} holds {listed(uses, 3)}. "
-                "Pick the homes with --where."
-            )
-            return [Note("warning", "mixed_uses", message)]
-    return []

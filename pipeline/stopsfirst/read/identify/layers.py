@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,15 +12,16 @@ from numpy.typing import NDArray
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.shapes import POINT
+from stopsfirst.read.shapes import LINE, POINT, POLYGON
 from stopsfirst.read.values import first_field, key, texts, words
 from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, NAME_FIELDS, OTHERS, ROADS, Role, singular
+from stopsfirst.settings.site import SiteOptions
 
 
-def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = ()) -> list[Layer]:
-    """Return the layers whose name and geometry suit a role best."""
+def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = (), every: bool = False) -> list[Layer]:
+    """Return the layers whose name and geometry suit a role best, or every one that suits it."""
     scores = {layer: role.fit(layer.name) for layer in dataset.layers if layer not in taken and role.held_by(layer)}
-    return [layer for layer, score in scores.items() if score and score == max(scores.values())]
+    return [layer for layer, score in scores.items() if score and (every or score == max(scores.values()))]
 
 
 def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
@@ -29,13 +30,38 @@ def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
     return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
 
 
-def choose(dataset: Dataset, role: Role, asked: str | None) -> tuple[Layer, Note]:
-    """Return the layer of the lots or the roads, and why it was taken."""
-    if asked:
-        layer, why = _asked(dataset, role, asked), f"as {role.flag} says"
-    else:
-        layer, why = _guessed(dataset, role)
-    return layer, Note("info", "layer", f"The {role.what} are read from {layer.label}, {why}.")
+def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[Note]) -> dict[str, Layer]:
+    """Return the layers of the 'parcels' and the 'roads' in their files. Lots with outlines may have no roads."""
+    layers = {}
+    for name, file in files.items():
+        role, asked = HOMES if name == "parcels" else ROADS, getattr(options, f"{name}_layer")
+        layer, why = choose(file, role, asked) or (None, "")
+        if role is ROADS and not asked and options.roads is None and _may_lack_roads(layers.get("parcels"), layer):
+            continue
+        if layer is None:
+            raise InputError(f"No layer of {file.label} looks like the {role.what}. {cure(file, role)}")
+        if not layer.kinds:
+            what = "homes" if role is HOMES else "roads"
+            raise InputError(f"There are no {what}: {layer.label} has no geometry. Give them with --{name}.")
+        if layer is layers.get("parcels"):
+            raise InputError(
+                f"{layer.label} cannot be both the lots and the road centrelines: it has only "
+                f"{layer.contents()}. Put each on its own layer, or give the other with --roads or --parcels."
+            )
+        layers[name] = layer
+        notes.append(Note("info", "layer", f"The {role.what} are read from {layer.label}, {why}."))
+    return layers
+
+
+def _may_lack_roads(lots: Layer | None, roads: Layer | None) -> bool:
+    """Tell that there are no roads, but lots whose outlines may show where they lie."""
+    none = roads is None or roads is lots or not roads.kinds
+    return none and lots is not None and bool(lots.kinds & {LINE, POLYGON}) and not HOMES.is_lesser(lots.name)
+
+
+def choose(dataset: Dataset, role: Role, asked: str | None) -> tuple[Layer, str] | None:
+    """Return the layer of the lots or the roads, and why it was taken; None if no layer looks like roads."""
+    return (_asked(dataset, role, asked), f"as {role.flag} says") if asked else _guessed(dataset, role)
 
 
 def _asked(dataset: Dataset, role: Role, asked: str) -> Layer:
@@ -46,10 +72,7 @@ def _asked(dataset: Dataset, role: Role, asked: str) -> Layer:
     found = []
     for name in [asked] if called(asked) else asked.split(","):
         if not called(name):
-            raise InputError(
-                f"{dataset.label} has no layer {name.strip()!r}. "
-                f"Give {role.flag} one of its layers: {dataset.contents()}."
-            )
+            raise InputError(f"{dataset.label} has no layer {name.strip()!r}. {cure(dataset, role)}")
         found += [layer for layer in called(name) if role.held_by(layer)] or called(name)
     return joined(found)
 
@@ -73,33 +96,51 @@ def joined(layers: Sequence[Layer]) -> Layer:
     )
 
 
-def _guessed(dataset: Dataset, role: Role) -> tuple[Layer, str]:
+def rivals(dataset: Dataset, role: Role) -> list[Layer]:
+    """Return the layers that are equally likely to be the lots, or the roads."""
     layers = [layer for layer in dataset.layers if layer.kinds]
+    # A drawing has lines for everything, so its geometry alone is no evidence.
+    unnamed = [layer for layer in _possible(dataset, role) if not layer.drawn]
+    by_kind = ([layer for layer in unnamed if kind in layer.kinds] for kind in role.kinds)
+    return _by_name(layers, role) or next(filter(None, by_kind), [])
+
+
+def _possible(dataset: Dataset, role: Role) -> list[Layer]:
+    """Return the layers whose geometry could do, and that are not named as something else."""
+    others = (*OTHERS, ROADS if role is HOMES else HOMES)
+    return [
+        layer
+        for layer in dataset.layers
+        if role.held_by(layer) or (LINE in layer.kinds and (layer.drawn or role.fit(layer.name)))
+        if role.fit(layer.name) or not any(other.fit(layer.name) for other in others)
+    ]
+
+
+def _guessed(dataset: Dataset, role: Role) -> tuple[Layer, str] | None:
     if len(dataset.layers) == 1:
         return dataset.layers[0], "which has no other layer"
-    if found := _by_name(layers, role):
-        why = "because of its name"
-    else:
-        others = (*OTHERS, ROADS if role is HOMES else HOMES)
-        # A drawing has lines for everything, so its geometry alone is no evidence.
-        unnamed = [la for la in layers if not la.drawn and not any(role.fit(la.name) for role in others)]
-        found = next(filter(None, ([la for la in unnamed if kind in la.kinds] for kind in role.kinds)), [])
-        why = "the only layer that could hold them"
+    found = rivals(dataset, role)
     if len(found) == 1:
-        return found[0], why
+        return found[0], "because of its name" if role.fit(found[0].name) else "the only layer that could hold them"
     if found:
         raise InputError(
-            f"In {dataset.label}, the {role.what} could be in "
-            f"{' or '.join(layer.contents() for layer in found)}. "
+            f"In {dataset.label}, the {role.what} could be in {' or '.join(layer.contents() for layer in found)}. "
             f"Choose with {role.flag}; separate several layers with commas."
         )
+    if role is ROADS:
+        return None
     if unusable := [layer for layer in dataset.layers if role.fit(layer.name) > 1]:
-        # Reading it gives the exact cause: it is empty, or holds outlines.
-        return unusable[0], why
-    raise InputError(
-        f"No layer of {dataset.label} looks like the {role.what}. Its layers are: {dataset.contents()}. "
-        f"Name one with {role.flag}, or give another file with {role.flag.removesuffix('-layer')}."
-    )
+        # Reading it gives the exact cause, such as that it is empty.
+        return unusable[0], "because of its name"
+    raise InputError(f"No layer of {dataset.label} looks like the {role.what}. {cure(dataset, role)}")
+
+
+def cure(dataset: Dataset, role: Role) -> str:
+    """Return how to give a layer that was not found, offering only those that could be right."""
+    another = f"another file with {role.flag.removesuffix('-layer')}"
+    if possible := _possible(dataset, role):
+        return f"Give {role.flag} one of {'; '.join(layer.contents() for layer in possible)}, or give {another}."
+    return f"Give {another}."
 
 
 def _by_name(layers: Sequence[Layer], role: Role) -> list[Layer]:

@@ -2,40 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 
+from stopsfirst.read.identify.results import with_outlines
 from stopsfirst.read.layer import Dataset, Layer, layer_label
-from stopsfirst.read.shapes import KIND_NAMES, LINE, POINT, kinds_of, shapes_of, with_shapes
+from stopsfirst.read.shapes import KIND_NAMES, LINE, POINT, kinds_of, shapes_of
 from stopsfirst.read.values import fields_named, texts
-from stopsfirst.read.vocabulary.layers import ENTRIES, EXITS, HOMES, ROADS, TURNAROUNDS
+from stopsfirst.read.vocabulary.layers import (
+    ENTRIES,
+    EXITS,
+    HOMES,
+    JOINT_FIELDS,
+    LAYER_FIELDS,
+    ROADS,
+    ROLE_FIELDS,
+    TURNAROUNDS,
+)
 
 
 def unmixed(dataset: Dataset) -> Dataset:
     """Return a file with one kind of thing in each layer."""
-    layers = _result_as_input(dataset.layers)
+    layers = with_outlines(dataset.layers)
     return replace(dataset, layers=tuple(_split(layers[0]) if len(layers) == 1 and not layers[0].drawn else layers))
-
-
-def _result_as_input(layers: Sequence[Layer]) -> Sequence[Layer]:
-    """Put the outlines in a result's `lots` back on its `homes`."""
-    by_name = {layer.name: layer for layer in layers if "home_id" in layer.frame}
-    if not {"homes", "lots"} <= by_name.keys():
-        return layers
-    homes, lots = by_name["homes"].read(), by_name["lots"].read().drop_duplicates("home_id")
-    outlines = shapes_of(lots.set_index("home_id").reindex(homes["home_id"]))
-    frame = with_shapes(homes, np.where(kinds_of(outlines) < 0, shapes_of(homes), outlines))
-    others = [layer for layer in layers if layer.name not in ("homes", "lots")]
-    return [replace(by_name["homes"], frame=frame, rest=None), *others]
 
 
 def _split(layer: Layer) -> list[Layer]:
     """Split a GeoJSON or KML file that holds lots, roads and an entry together."""
     frame = layer.frame
-    for name in fields_named(frame, "layer"):
+    for name in fields_named(frame, LAYER_FIELDS):
         names = texts(frame[name])
         if any(map(HOMES.fit, set(names))) and any(map(ROADS.fit, set(names))) and not layer.rest:
             return [_part(layer, value, frame[(names == value).to_numpy()]) for value in names.unique()]
@@ -46,7 +43,9 @@ def _split(layer: Layer) -> list[Layer]:
     names = np.array([kind + "s" for kind in KIND_NAMES], dtype=object)[
         np.where(kinds < 0, max(layer.kinds - {LINE}), kinds)
     ]
-    for field in fields_named(frame, "name type kind role category feature"):
+    if fields_named(frame, JOINT_FIELDS):
+        names[kinds == POINT] = "connectors"
+    for field in fields_named(frame, ROLE_FIELDS):
         values = texts(frame[field])
         for role in (ENTRIES, EXITS, TURNAROUNDS):
             names[values.isin(filter(role.fit, set(values))).to_numpy() & (kinds == POINT)] = role.what

@@ -10,39 +10,64 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.layers import names_of
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import shapes_of
-from stopsfirst.read.values import codes, fields_named, key, listed, numbers
+from stopsfirst.read.values import codes, fields_named, first_field, key, listed, numbers, texts
 from stopsfirst.read.vocabulary.layers import STOPS_BY_MODE
-from stopsfirst.read.vocabulary.stops import LOCATION_TYPE_FIELDS, MODE_FIELDS, MODES, ROUTE_TYPES, WITHIN_FIELDS
+from stopsfirst.read.vocabulary.stops import (
+    LOCATION_TYPE_FIELDS,
+    MODE_FIELDS,
+    MODES,
+    PARENT_FIELDS,
+    ROUTE_TYPES,
+    STOP_ID_FIELDS,
+    WITHIN_FIELDS,
+)
 
 _MODE_OF = {value: mode for mode, values in MODES.items() for value in values.split()} | {"bus": "bus"}
 
 
 def read_stops(frame: gpd.GeoDataFrame, layer: Layer, notes: list[Note]) -> gpd.GeoDataFrame:
-    """Return `name`, `mode` and `within` for each place where people board."""
-    frame = boarding_places(frame, layer.label, notes)
-    fields = {"name": names_of(frame), "mode": _modes(frame, layer), "within": _reaches(frame, layer.label, notes)}
+    """Return `name`, `mode` and `within` for each stop, and each station that is not listed by its platforms."""
+    by_name = max(STOPS_BY_MODE, key=lambda mode: STOPS_BY_MODE[mode].fit(layer.name))
+    modes, kind = _modes(frame, by_name), _location_types(frame)
+    ids, parents = (_text_of(frame, names) for names in (STOP_ID_FIELDS, PARENT_FIELDS))
+    lone_station = (kind == 1) & (modes != "bus") & ~np.isin(ids, parents[(kind == 0) & (parents != "")])
+    wanted = ((kind == 0) | lone_station) & (modes != "ferry")
+    _note_others(wanted, "station entrances, ferry stops and groups of stops", layer.label, notes)
+    frame = frame[wanted]
+    fields = {"name": names_of(frame), "mode": modes[wanted], "within": _reaches(frame, layer.label, notes)}
     return gpd.GeoDataFrame(fields, geometry=shapes_of(frame), index=frame.index)
 
 
-def boarding_places(frame: gpd.GeoDataFrame, label: str, notes: list[Note]) -> gpd.GeoDataFrame:
-    """Leave out GTFS's stations and entrances, in whatever format its stops were saved."""
-    for name in fields_named(frame, LOCATION_TYPE_FIELDS):
-        if (others := numbers(frame[name]).isin([1, 2, 3, 4]).to_numpy()).any():
-            message = f"Left out {counted(others.sum(), 'row')} of {label} whose {name} is a station or a part of one."
-            notes.append(Note("info", "not_a_stop", message))
-            return frame[~others]
-    return frame
+def bus_stops_among(frame: gpd.GeoDataFrame, label: str, notes: list[Note]) -> gpd.GeoDataFrame:
+    """Leave out stations, their platforms and their entrances, in whatever format a feed's stops were saved."""
+    wanted = (_location_types(frame) == 0) & ((_modes(frame, "bus") == "bus") | (len(frame) == 1))
+    _note_others(wanted, "stations, their entrances, and stops at which no bus calls", label, notes)
+    return frame[wanted]
 
 
-def _modes(frame: pd.DataFrame, layer: Layer) -> np.ndarray:
-    """Return what the first field that knows says, or else what the layer's name does."""
-    modes = pd.Series(None, index=frame.index, dtype=object)
-    for name in fields_named(frame, MODE_FIELDS):
+def _note_others(wanted: np.ndarray, others: str, label: str, notes: list[Note]) -> None:
+    if not wanted.all():
+        notes.append(Note("info", "not_a_stop", f"Left out {counted((~wanted).sum(), 'row')} of {label}: {others}."))
+
+
+def _text_of(frame: pd.DataFrame, names: str) -> np.ndarray:
+    field = first_field(frame, names)
+    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
+
+
+def _location_types(frame: pd.DataFrame) -> np.ndarray:
+    kinds = numbers(pd.Series(_text_of(frame, LOCATION_TYPE_FIELDS), dtype=object))
+    return np.asarray(kinds.where(kinds.isin([1, 2, 3, 4]), 0))
+
+
+def _modes(frame: pd.DataFrame, default: str) -> np.ndarray:
+    """Return what the first field that knows says of each stop."""
+    modes = np.full(len(frame), default, dtype=object)
+    for name in reversed(fields_named(frame, MODE_FIELDS)):
         known = _MODE_OF | (ROUTE_TYPES if key(name) == "routetype" else {})
-        said = codes(frame[name]).map(key).map(known).to_numpy(object)
-        modes = modes.where(modes.notna().to_numpy(), said)
-    by_name = max(STOPS_BY_MODE, key=lambda mode: STOPS_BY_MODE[mode].fit(layer.name))
-    return np.asarray(modes.where(modes.notna(), by_name), dtype=object)
+        said = codes(frame[name]).map(key).map(known)
+        modes = np.where(said.notna(), said.to_numpy(object), modes)
+    return modes
 
 
 def _reaches(frame: pd.DataFrame, label: str, notes: list[Note]) -> np.ndarray:

@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import pairwise
 
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import LINE, POINT, POLYGON
@@ -26,7 +25,7 @@ class Role:
     def fit(self, name: str) -> int:
         """Return how well a layer's name suits the role: from 4 if it is one of `names`, down to 0."""
         parts = [singular(word) for word in words(name.removeprefix("main.")) if not word.isdigit()]
-        terms = {*parts, *(a + b for a, b in pairwise(parts))}
+        terms = {"".join(parts[at : at + count]) for count in (1, 2, 3) for at in range(len(parts))}
         for score, names in ((4, self.names.split()), (2, self.lesser_names.split())):
             if singular("".join(parts)) in names:
                 return score
@@ -34,6 +33,10 @@ class Role:
                 return score - 1
         # In 'River Park roads' the other words are only the estate's name.
         return int(len(parts) > 2 and parts[-1] in self.names.split()[:2])
+
+    def is_lesser(self, name: str) -> bool:
+        """Tell whether a layer's name is one that suits the role only for want of a better."""
+        return bool(self.fit(name)) and not replace(self, lesser_names="").fit(name)
 
     def held_by(self, layer: Layer) -> bool:
         """Tell whether a layer's geometry suits the role."""
@@ -56,8 +59,9 @@ HOMES = Role(
     (POLYGON, POINT),
     "parcel lot plot home dwelling house household cadastre cadastral property prop allotment taxlot "
     "landparcel lotline parcelle flurstuck flurstuecke flurstucke perceel percelen lote parcela",
-    "building address addresspoint footprint residence residential housing bldg",
-    "road street parking easement esmt setback number no num corner",
+    "building address addresspoint footprint residence residential housing bldg batiment "
+    "censusblock tabblock meshblock",
+    "road street parking easement esmt setback number no num corner water",
     "--parcels-layer",
 )
 ROADS = Role(
@@ -94,20 +98,48 @@ OBSTACLES = {
     "water": Role(
         "water",
         (POLYGON, LINE),
-        "water waterway waterbody watercourse river lake stream canal creek pond",
+        "water waterway waterbody watercourse river lake stream canal creek pond hydro hydrography areawater "
+        "linearwater",
         not_names="main pipe supply meter service catchment",
     ),
     "railway": Role("railways", (POLYGON, LINE), "railway rail railroad", not_names="guard hand"),
 }
+LAND = {
+    "road": Role(
+        "road reserves",
+        (POLYGON,),
+        "road street roadreserve row rightofway carriageway roadcasement roadway pavement",
+        not_names="lot parcel building park sign marking",
+    ),
+    "edge": Role(
+        "edges of the streets",
+        (LINE,),
+        "kerb curb row eop roadedge streetedge pavementedge edgeofpavement edgeofroad rightofway roadreserve "
+        "roadcasement roadcasing roadoutline roadboundary",
+        not_names=f"ramp inlet return {CENTRELINE}",
+    ),
+    "park": Role(
+        "parks", (POLYGON,), "park openspace reserve school green playground", not_names="road street car lot parcel"
+    ),
+    "boundary": Role(
+        "boundary",
+        (POLYGON, LINE),
+        "boundary bndy bdy siteboundary site estate",
+        not_names="lot parcel road street building park zone ward county city municipal district",
+    ),
+}
+"""The layers that show where streets lie between lots, by their name in `Features.land`."""
 _NEITHER = Role(
     "",
     (),
     "park boundary area site zone zoning contour easement tree openspace reserve kerb curb edge outline "
-    "candidate note fence sewer drain pipe border frame keep ban catchment" + _ANNOTATION,
+    "candidate note fence sewer drain pipe border frame keep ban catchment wetland flood floodplain soil "
+    "vegetation forest woodland landcover landuse school district ward county municipality hydrant manhole pole "
+    "light connector node junction" + _ANNOTATION,
 )
 _PLACES = Role("places", (POINT,), "keep candidate address")
 _POINTS = (ENTRIES, EXITS, TURNAROUNDS, *STOPS_BY_MODE.values())
-OTHERS = (PATHS, *_POINTS, OBSTACLES["water"], OBSTACLES["railway"], _NEITHER)
+OTHERS = (PATHS, *_POINTS, OBSTACLES["water"], OBSTACLES["railway"], *LAND.values(), _NEITHER)
 
 ANY_KIND = (POINT, LINE, POLYGON)
 _AREA = Role("area", (POLYGON, LINE), "area boundary studyarea site sitearea estate outline aoi")
@@ -123,6 +155,11 @@ OPTION_ROLES = {
     "along": Role("route", (LINE,), "along route busroute"),
     "candidates": Role("candidates", (POINT,), "candidate", "stop busstop"),
 }
+LAYER_FIELDS = "layer"
+ROLE_FIELDS = "name type kind role category feature"
+"""In a file that holds a whole plan in one layer, these say what each feature is."""
+JOINT_FIELDS = "connectors connectorids"
+"""Overture's roads have these, and the points among them are where they meet."""
 NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid id code ref candidateid"
 
 
@@ -130,3 +167,8 @@ NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid 
 def marks_points(name: str) -> bool:
     """Tell whether a drawing's layer is named for places, so that a symbol on it stands for a point."""
     return any(role.fit(name) for role in (ENTRIES, EXITS, TURNAROUNDS, BUS_STOPS, _PLACES))
+
+
+def is_annotation(name: str) -> bool:
+    """Tell whether a drawing's layer is named for text, dimensions or hatching."""
+    return not set(_ANNOTATION.split()).isdisjoint(map(singular, words(name)))
