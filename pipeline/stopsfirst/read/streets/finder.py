@@ -1,0 +1,134 @@
+"""The streets of a plan, from its land alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from stopsfirst.read.shapes import Shapes
+from stopsfirst.read.streets.axis import Axis, arms_of, medial_axis
+from stopsfirst.read.streets.ends import End, leaves_the_plan, street_ends, with_crossings
+from stopsfirst.read.streets.flanks import gap_beside
+from stopsfirst.read.streets.frontage import find_frontages, landlocked_lots
+from stopsfirst.read.streets.gaps import measure_gaps, usual_reserve_m
+from stopsfirst.read.streets.junctions import Street, draw_streets
+from stopsfirst.read.streets.land import Land
+from stopsfirst.read.streets.lines import Bools
+from stopsfirst.read.streets.sifting import Sifted, sift
+from stopsfirst.read.streets.walls import Walls, block_walls, edge_walls
+from stopsfirst.read.streets.widths import FRONTS_ROAD_M, LANE_M
+
+_BEYOND_STRIP_M = 4.0
+_FEWEST_NEIGHBOURS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    """What was found, and what could not be told."""
+
+    streets: list[Street]
+    ends: list[End]
+    exits: list[End]
+    """Where a street leaves the plan, or meets one that is assumed along its edge."""
+    usual_m: float
+    """The width of an ordinary reserve."""
+    doubtful: Shapes
+    """Lines along the gaps that might be streets, and are left out."""
+    landlocked: Shapes
+    """The lots of homes that have no street."""
+    one_sided: Shapes
+    """The reserves that are assumed along a frontage."""
+
+
+@dataclass(frozen=True, eq=False)
+class _Survey:
+    axis: Axis
+    sifted: Sifted
+    usual_m: float
+
+    def beside_a_street(self, walls: Walls, slack_m: float = 2.0) -> Bools:
+        gaps = [gap for gap in self.sifted.kept if gap.width_m >= LANE_M and gap not in self.sifted.open_land]
+        return gap_beside(self.axis, gaps, walls.xy, slack_m) >= 0
+
+
+def find_streets(land: Land, given: Shapes | None = None) -> Layout:
+    """Find the streets between lots, and then those that lots must front if they have no other, `given` or found."""
+    blocks, survey = _between_lots(land)
+    served = survey.beside_a_street(blocks) | _facing(blocks, given)
+    if (unmarked := _road_parcels(land, landlocked_lots(blocks, served, len(land.lots)))).any():
+        land = land.opened(unmarked)
+        blocks, survey = _between_lots(land)
+        served = survey.beside_a_street(blocks) | _facing(blocks, given)
+    frontages = find_frontages(blocks, served, land, survey.usual_m)
+    mouths = []
+    if len(frontages.reserves):
+        mouths = _mouths(survey, land)
+        edges = edge_walls(np.concatenate([land.extents, land.reserves, frontages.reserves]), land, blocks)
+        strips = edge_walls(frontages.reserves, land, blocks, _BEYOND_STRIP_M)
+        strips = strips.only(~survey.beside_a_street(strips, 4.0))
+        edges = edges.only(~shapely.dwithin(_prepared(frontages.reserves), shapely.points(edges.xy), 1.0))
+        survey = _surveyed(blocks.plus(edges).plus(strips), land, survey.usual_m)
+    axis = survey.axis
+    doubtful = [shapely.MultiLineString([axis.xy[gap.path] for gap in run]) for run in survey.sifted.doubtful]
+    streets = with_crossings(draw_streets(axis, survey.sifted.kept), axis, land)
+    ends = street_ends(streets, axis, land)
+    return Layout(
+        streets,
+        ends,
+        [*mouths, *leaves_the_plan(ends, land)],
+        survey.usual_m,
+        np.array(doubtful, dtype=object),
+        land.lots[frontages.landlocked],
+        frontages.reserves,
+    )
+
+
+def _mouths(survey: _Survey, land: Land) -> list[End]:
+    """Return where the streets between lots leave the plan."""
+    arms = arms_of([gap.path for gap in survey.sifted.kept])
+    outer = [gap for gap in survey.sifted.kept if min(arms[end] for end in gap.ends) == 1]
+    ends = street_ends(draw_streets(survey.axis, outer), survey.axis, land)
+    return leaves_the_plan([end for end in ends if arms[end.node] == 1], land)
+
+
+def _facing(walls: Walls, roads: Shapes | None) -> Bools:
+    """Mark the points of walls that have a road in front of them."""
+    facing = np.zeros(len(walls.xy), dtype=bool)
+    if roads is not None and len(facing):
+        sights = shapely.linestrings(np.stack([walls.xy, walls.xy + FRONTS_ROAD_M * walls.normal], axis=1))
+        facing[shapely.STRtree(sights).query(roads, "intersects")[1]] = True
+    return facing
+
+
+def _prepared(areas: Shapes) -> shapely.Geometry:
+    whole = shapely.union_all(areas)
+    shapely.prepare(whole)
+    return whole
+
+
+def _between_lots(land: Land) -> tuple[Walls, _Survey]:
+    blocks = block_walls(land)
+    edges = edge_walls(np.concatenate([land.extents, land.reserves]), land, blocks)
+    return blocks, _surveyed(blocks.plus(edges), land, None)
+
+
+def _surveyed(walls: Walls, land: Land, usual_m: float | None) -> _Survey:
+    axis, paths = medial_axis(walls, land.blocks)
+    usual_m = usual_m or usual_reserve_m(axis, paths)
+    return _Survey(axis, sift(axis, measure_gaps(axis, paths, usual_m), walls, land, usual_m), usual_m)
+
+
+def _road_parcels(land: Land, landlocked: Bools) -> Bools:
+    """Mark the parcels that nothing calls road, but that are thin and the only way in to most lots beside them."""
+    found = np.zeros(len(land.lots), dtype=bool)
+    if landlocked.sum() < _FEWEST_NEIGHBOURS:
+        return found
+    area, round_m = shapely.area(land.lots), shapely.length(land.lots)
+    thin = np.flatnonzero((round_m**2 > 24 * area) & (area > 1.5 * np.median(area)))
+    tree = shapely.STRtree(land.lots)
+    parcel, lot = tree.query(land.lots[thin], "dwithin", 0.5)
+    needy = np.bincount(parcel, landlocked[lot] & (area[lot] < area[thin[parcel]]), len(thin))
+    found[thin[(needy >= _FEWEST_NEIGHBOURS) & (needy > 0.6 * np.bincount(parcel, minlength=len(thin)))]] = True
+    return found
