@@ -95,6 +95,13 @@ def test_a_parcel_that_is_marked_as_road_is_land_but_no_home():
     assert site.land["name"].tolist() == ["road", *["parcel"] * 5]
 
 
+def test_pasting_the_condition_does_not_bring_a_road_back():
+    parcels = with_uses(type=["Road", "Shop", *["Lot"] * 4])
+    assert (
+        read_frames(parcels=parcels, where=offered(read_frames(parcels=parcels))[1]).homes.source_id.tolist() == IDS[2:]
+    )
+
+
 @pytest.mark.parametrize(
     ("counts", "total", "warned"),
     [([4] * 4, 4, True), ([3, 1, 1, 1], 3, True), ([2] * 4, 8, True), ([1] * 4, 4, False), ([1, 2, 3], 6, False)],

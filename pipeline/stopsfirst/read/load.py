@@ -164,7 +164,9 @@ def _with_osm_options(source: Source, options: SiteOptions, homes: bool, roads: 
         message = f"OpenStreetMap is read by its own tags and coordinates, without {' or '.join(unused)}."
         source = replace(source, notes=(*source.notes, Note("warning", "option_unused", message)))
     if homes and options.where:
-        source = replace(source, homes=selected(source.homes, options.where, "OpenStreetMap").reset_index(drop=True))
+        source = replace(
+            source, homes=source.homes[selected(source.homes, options.where, "OpenStreetMap")].reset_index(drop=True)
+        )
     return source
 
 

@@ -46,6 +46,7 @@ ROAD_DEFAULTS = {
     "calmed": False,
     "size_limit": "",
     "small_bus": "",
+    "pavement": False,
 }
 _STOP_DEFAULTS = {"mode": "bus", "within": math.nan}
 
@@ -132,7 +133,8 @@ class Features:
             `derived` (bool; found between lots) and `reserve_m` (the width between the lots, or NaN);
             `narrow` (bool; a pinch point) and `calmed` (bool; it has humps or chicanes);
             `size_limit` (the signed limit that keeps a 12 m bus out, as 'maxweight=13', else '');
-            `small_bus` ('both' or 'forward' where a limit makes `bus` 'none' but an 8 m bus fits, else '').
+            `small_bus` ('both' or 'forward' where a limit makes `bus` 'none' but an 8 m bus fits, else '');
+            `pavement` (bool; a pavement, crossing or edge of a square, which homes do not front).
             A line that has heights keeps them as Z, in metres.
         noded: True if roads meet exactly where they share a vertex and nowhere else, as in OpenStreetMap.
         restrictions: turn restrictions.

@@ -39,7 +39,7 @@ def unstacked(lots: gpd.GeoDataFrame, notes: list[Note]) -> gpd.GeoDataFrame:
 
 def _without_repeated_totals(lots: gpd.GeoDataFrame, place: NDArray[np.int_], notes: list[Note]) -> NDArray[np.float64]:
     """Return each row's own dwellings, where rows at one place hold the total of their block."""
-    dwellings = lots.dwellings.to_numpy(float, copy=True)
+    dwellings: NDArray[np.float64] = lots.dwellings.to_numpy(float, copy=True)
     shapes = shapes_of(lots)
     for rows in pd.Series(place).groupby(place).indices.values():
         if len(rows) == 1 or (most := dwellings[rows].max()) <= 1:

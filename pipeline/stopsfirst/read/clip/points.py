@@ -12,7 +12,8 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.georeference.option_files import option_layer, put_on_ground, read_features
+from stopsfirst.read.georeference.option_files import put_on_ground
+from stopsfirst.read.identify.option_layers import option_layer, read_features
 from stopsfirst.read.identify.stops import read_stops
 from stopsfirst.read.shapes import LINE, POINT, hull, inner_points, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.site import STATION_WALK_M, SiteData, with_stop_defaults

@@ -13,7 +13,8 @@ from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.coordinates import Grid
 from stopsfirst.read.georeference.common_map import CommonMap
-from stopsfirst.read.georeference.option_files import read_area, typed_numbers
+from stopsfirst.read.georeference.option_files import read_area
+from stopsfirst.read.identify.option_layers import typed_numbers
 from stopsfirst.read.identify.results import called
 from stopsfirst.read.layer import Dataset
 from stopsfirst.read.shapes import heights_of, mended, shapes_of, with_heights, with_shapes

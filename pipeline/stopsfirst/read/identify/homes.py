@@ -50,19 +50,20 @@ def read_homes(
         frame = lots_from_lines(frame, layer, unit_m, options.snap, notes, others)
     overture = is_overture(frame)
     cadastral = not (overture or is_homes_of_result(frame) or fields_named(frame, CENSUS_DWELLINGS))
-    land = no_features()
+    land, picked = no_features(), np.ones(len(frame), dtype=bool)
     if cadastral and not HOMES.is_lesser(layer.name) and POLYGON in kinds_of(shapes_of(frame)):
         land = gpd.GeoDataFrame({"name": land_uses(frame).to_numpy(object)}, geometry=shapes_of(frame))
     if options.where:
-        frame = selected(frame, options.where, layer.label)
+        picked = selected(frame, options.where, layer.label)
+        frame = frame[picked]
     elif overture:
         frame = lived_in(frame, layer.label, notes)
     named_by = id_field(frame, layer, options, notes)
     ids = texts(frame[named_by] if named_by else frame.index.to_series())
     count_field = dwellings_field(frame, layer.label, options.dwellings, notes)
     usable = _with_shape(frame, ids, layer.label, notes)
-    if len(land) and not options.where:
-        usable &= ~_no_lots(land, ids, frame[count_field] if count_field else None, notes)
+    if len(land):
+        usable &= ~_no_lots(land[picked], ids, frame[count_field] if count_field else None, notes)
     frame, ids = frame[usable], ids[usable]
     counts = pd.Series(np.nan, index=frame.index)
     if count_field:
@@ -80,8 +81,9 @@ def read_homes(
 
 
 def _no_lots(land: gpd.GeoDataFrame, ids: pd.Series, counts: pd.Series | None, notes: list[Note]) -> np.ndarray:
-    """Mark the parcels that their fields call a road or the like, unless they have several dwellings."""
+    """Mark the parcels that are called a road or the like, unless they have several dwellings or all are."""
     found = land["name"].isin(_NO_HOME).to_numpy()
+    found = found & (not found.all())
     if counts is not None:
         found = found & ~(numbers(counts) > 1).to_numpy()
     messages = (
@@ -131,15 +133,15 @@ def _undissolved(homes: gpd.GeoDataFrame, has_counts: bool, label: str, notes: l
     return with_shapes(rows.assign(source_id=ids.to_numpy(dtype=object), dwellings=dwellings), parts)
 
 
-def selected(frame: gpd.GeoDataFrame, where: str, label: str) -> gpd.GeoDataFrame:
-    """Return the rows that `--where` picks."""
+def selected(frame: gpd.GeoDataFrame, where: str, label: str) -> np.ndarray:
+    """Mark the rows that `--where` picks."""
     picked = matching(frame, where, label)
     if len(frame) and not picked.any():
         raise InputError(
             f'--where "{where}" picks none of the {counted(len(frame), "lot")} read from {label}, so there '
             f"are no homes. {values_seen(frame, where, label)} Change the condition."
         )
-    return frame[picked]
+    return picked
 
 
 def id_field(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions, notes: list[Note]) -> str | None:

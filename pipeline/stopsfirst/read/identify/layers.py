@@ -32,7 +32,7 @@ def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
 
 def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[Note]) -> dict[str, Layer]:
     """Return the layers of the 'parcels' and the 'roads' in their files. Lots with outlines may have no roads."""
-    layers = {}
+    layers: dict[str, Layer] = {}
     for name, file in files.items():
         role, asked = HOMES if name == "parcels" else ROADS, getattr(options, f"{name}_layer")
         layer, why = choose(file, role, asked) or (None, "")
@@ -43,7 +43,7 @@ def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[
         if not layer.kinds:
             what = "homes" if role is HOMES else "roads"
             raise InputError(f"There are no {what}: {layer.label} has no geometry. Give them with --{name}.")
-        if layer is layers.get("parcels"):
+        if layer in layers.values():
             raise InputError(
                 f"{layer.label} cannot be both the lots and the road centrelines: it has only "
                 f"{layer.contents()}. Put each on its own layer, or give the other with --roads or --parcels."
