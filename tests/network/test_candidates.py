@@ -63,6 +63,20 @@ def test_a_small_circle_is_a_roundabout_though_nothing_marks_it(radius, count, o
     assert len(make_site([circle | {"oneway": oneway}, *arms], [(100, 10)], entry=(0, -200)).candidates) == count
 
 
+@pytest.mark.parametrize("names", [{}, {"name": "Arm"}])
+@pytest.mark.parametrize(("oneway", "squash"), [("yes", 1), ("yes", 0.55), ("no", 1)])
+def test_a_roundabout_whose_arms_part_round_islands_is_one_candidate(names, oneway, squash):
+    def at(degrees, radius=22):
+        x, y = radius * np.cos(np.radians(degrees)), radius * np.sin(np.radians(degrees))
+        return round(x, 6), round(y * (squash if radius == 22 else 1), 6)
+
+    roads = [road(*map(at, range(0, 361, 10)), oneway=oneway)]
+    for arm in (0, 90, 180, 270):
+        flares = [at(arm, 62), at(arm + 20)], [at(arm - 20), at(arm, 62)]
+        roads += [road(at(arm, 62), at(arm, 200), oneway="no", **names), *(road(*xy, oneway=oneway) for xy in flares)]
+    assert len(make_site(roads, [(100, 10)], entry=(0, -200)).candidates) == 1
+
+
 def test_a_roundabout_that_is_closed_to_the_bus_shows_no_side_of_the_road():
     circle, *arms = roundabout(0, 0, 20, junction="roundabout", highway="residential")
     site = make_site([circle, *arms, [(0, -200), (200, -200), (200, 0)]], [(100, 10)], entry=(0, -200))

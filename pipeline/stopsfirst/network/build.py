@@ -18,7 +18,7 @@ from stopsfirst.network.candidates import Candidate, at_nodes, mid_block, place_
 from stopsfirst.network.driving import Driving
 from stopsfirst.network.entry import NEAR_ROAD_M, on_circuit, place_entry
 from stopsfirst.network.frontage import front_homes
-from stopsfirst.network.graphs import Bools, Ints
+from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.junctions import ONE_JUNCTION_M, find_junctions
 from stopsfirst.network.links import Links
 from stopsfirst.network.mend import mend
@@ -132,7 +132,7 @@ def build_network(site: SiteData, decisions: Decisions) -> Network:
     segments, notes = mend(roads, noded=site.noded, snap_m=site.snap_m)
     if segments.rows.empty:
         raise InputError("The roads have no length on the ground. Check their coordinate system, or --units.")
-    links = Links.from_segments(segments, named_ways(site.restrictions), tiered=not bus.fits_anywhere)
+    links = Links.from_segments(segments, named_ways(site.restrictions), _axis(site), tiered=not bus.fits_anywhere)
     links, closed = close_roads(links, bans)
     links, entry, entry_notes = place_entry(links, site)
     links, far_end, exit_notes = _place_exit(links, entry, decisions.exit, site)
@@ -185,6 +185,12 @@ def check_stop_count(what: str, count: int) -> None:
             f"{what} has at least {count:,} stops, and one study takes up to {MAX_STOPS}. "
             "Give only the site's own, or plan a part with --area."
         )
+
+
+def _axis(site: SiteData) -> Floats:
+    """From the middle of the homes to the entry, or else to the middle of the roads."""
+    towards = site.entry or shapely.multilinestrings(site.roads.geometry.to_numpy()).centroid
+    return np.vstack([site.homes.get_coordinates().mean(), shapely.get_coordinates(towards)])
 
 
 def _together(known: Sequence[Candidate], placed: Sequence[Candidate]) -> list[Candidate]:

@@ -17,6 +17,8 @@ from stopsfirst.network.junctions import ONE_JUNCTION_M, blocks
 from stopsfirst.network.links import Links
 from stopsfirst.notes import Note
 
+_EQUALLY_CENTRAL_M = 0.01
+
 
 @dataclass(frozen=True)
 class Candidate:
@@ -30,13 +32,17 @@ class Candidate:
 
 
 def at_nodes(links: Links, groups: Sequence[Ints], passable: Bools) -> list[Candidate]:
-    """Make a candidate of each group of nodes that a bus can pass, at its most central node."""
+    """Make a candidate of each group of nodes that a bus can pass, at its most central node.
+
+    Of two that are equally central, as at a staggered junction, the lower is the nearer to the middle of the homes.
+    """
     walkable, found = links.arms(links.flag("walk")) > 0, []
     for group in groups:
         nodes = group[passable[group]]
         if len(nodes):
-            off_centre = np.hypot(*(links.xy[nodes] - links.xy[group].mean(axis=0)).T).round(1)
-            node = nodes[np.lexsort((off_centre, ~walkable[nodes]))[0]]
+            off_centre = np.hypot(*(links.xy[nodes] - links.xy[group].mean(axis=0)).T)
+            off_centre[~walkable[nodes] & walkable[nodes].any()] = np.inf
+            node = nodes[off_centre <= off_centre.min() + _EQUALLY_CENTRAL_M].min()
             found.append(Candidate(int(node), tuple(nodes.tolist()), _name(links, group)))
     return found
 

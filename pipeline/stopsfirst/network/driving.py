@@ -97,7 +97,7 @@ class Driving:
         """The angle of each turn, but that a roundabout counts once, where the bus joins it."""
         degrees = self._bends.turn_degrees(self.links, came, goes)
         was_on, is_on = self._on_roomy_roundabout[came >> 1], self._on_roomy_roundabout[goes >> 1]
-        eased = (was_on | is_on) & (came != goes ^ 1)
+        eased = (was_on | is_on) & (degrees <= U_TURN_DEGREES)
         return np.where(eased, np.where(was_on, 0, _ON_TO_A_ROUNDABOUT_DEGREES), degrees)
 
     def turn_price(self, came: Ints, goes: Ints) -> Floats:

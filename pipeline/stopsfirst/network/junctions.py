@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
+from itertools import combinations
 
 import networkx as nx
 import numpy as np
@@ -16,7 +18,10 @@ ONE_JUNCTION_M = 25.0
 """Nodes that are closer than this along a street are one junction."""
 _WIDEST_M = 60.0
 """No junction but a mapped roundabout is wider, so a row of short jogs does not become one."""
+_DIGITS = 5
+"""Lengths are rounded, so that their last digits, which change as a site is turned, decide nothing."""
 _FORK_DEGREES = 60.0
+_LONGEST_FLARE_M = 80.0
 _WIDEST_CIRCLE_M = 80.0
 _OVAL = 0.8
 _ROUND = 0.93
@@ -48,7 +53,7 @@ def blocks(links: Links, among: Bools) -> list[Block]:
                 int(links.tail[arcs[0]]),
                 int(links.head[arcs[-1]]),
                 tuple(arcs.tolist()),
-                float(links.length[arcs >> 1].sum()),
+                round(float(links.length[arcs >> 1].sum()), _DIGITS),
                 one_way=bool(links.drivable[arcs].all() and not links.drivable[arcs ^ 1].any()),
                 roundabout=bool(roundabout[arcs >> 1].all()),
             )
@@ -81,7 +86,8 @@ def find_junctions(links: Links) -> list[Ints]:
         if len(nodes) > 1 and block.end in nodes and (block in on_ring or block.length_m < _WIDEST_M):
             leaving[nodes] -= 2
     found = sorted(sorted(nodes) for nodes, count in leaving.items() if count > 2)
-    return [np.array(nodes) for nodes in found if not (len(nodes) == 1 and _is_fork(links, nodes[0]))]
+    noses = _noses(links, inner, members, {block.start for block in on_ring})
+    return [np.array(nodes) for nodes in found if len(nodes) > 1 or nodes[0] not in noses]
 
 
 def roundabouts(links: Links, among: list[Block]) -> list[list[Block]]:
@@ -92,11 +98,21 @@ def roundabouts(links: Links, among: list[Block]) -> list[list[Block]]:
         for nodes in nx.connected_components(mapped)
     ]
     short = [b for b in among if b.one_way and not b.roundabout and _extent(links, b) <= _WIDEST_M]
-    for nodes in nx.strongly_connected_components(nx.DiGraph((block.start, block.end) for block in short)):
-        if len(nodes) > 2 and _width(links, frozenset(nodes)) <= _WIDEST_M:
-            rings.append([block for block in short if {block.start, block.end} <= nodes])
+    rings += _one_way_rings(links, short)
+    taken = {node for ring in rings for block in ring for node in (block.start, block.end)}
+    # The flares of a roundabout's arms are one-way too, and make it seem wider than it is.
+    unflared = [b for b in short if not any(node in taken or _divides(links, node) for node in (b.start, b.end))]
+    rings += _one_way_rings(links, unflared) if len(unflared) < len(short) else []
     on_ring = {block for ring in rings for block in ring}
     return rings + _circles(links, [block for block in among if block not in on_ring])
+
+
+def _one_way_rings(links: Links, among: list[Block]) -> list[list[Block]]:
+    return [
+        [block for block in among if {block.start, block.end} <= nodes]
+        for nodes in nx.strongly_connected_components(nx.DiGraph((block.start, block.end) for block in among))
+        if len(nodes) > 2 and _width(links, frozenset(nodes)) <= _WIDEST_M
+    ]
 
 
 def _circles(links: Links, among: list[Block]) -> list[list[Block]]:
@@ -126,19 +142,42 @@ def driving_side(links: Links) -> str | None:
 
 
 def _width(links: Links, nodes: frozenset[int]) -> float:
-    return float(pdist(links.xy[list(nodes)]).max()) if len(nodes) > 1 else 0.0
+    return round(float(pdist(links.xy[list(nodes)]).max()), _DIGITS) if len(nodes) > 1 else 0.0
 
 
 def _extent(links: Links, block: Block) -> float:
     return 2 * float(shapely.minimum_bounding_radius(links.line(block.arcs)))
 
 
-def _is_fork(links: Links, node: int) -> bool:
-    """Whether one street merely divides here into its two carriageways."""
-    arcs = np.flatnonzero((links.tail == node) & links.flag("street").repeat(2))
+def _noses(links: Links, inner: list[Block], members: dict[int, frozenset[int]], on_ring: set[int]) -> set[int]:
+    """Find the nodes at which one street merely divides: into two carriageways, or round a junction's island."""
+    onward: dict[int, list[tuple[frozenset[int], Block]]] = {}
+    for block in inner:
+        for node, far_end in ((block.start, block.end), (block.end, block.start)):
+            onward.setdefault(node, []).append((members[far_end], block))
+    arms, names, found = links.arms(links.flag("street")), links.frame["name"].to_numpy(), set()
+    for node in np.flatnonzero(arms == 3).tolist():
+        pairs = [(one, other) for one, other in combinations(onward.get(node, []), 2) if one[0] == other[0]]
+        flares = [max(one.length_m, other.length_m) for (nodes, one), (_, other) in pairs if nodes & on_ring]
+        if min(flares, default=math.inf) <= _LONGEST_FLARE_M:
+            found.add(node)
+        elif _divides(links, node):
+            named = set(names[_street_arcs(links, node) >> 1])
+            if flares or (len(named) == 1 and (pairs or named != {""})):
+                found.add(node)
+    return found
+
+
+def _street_arcs(links: Links, node: int) -> Ints:
+    arcs = links.leaving[node]
+    return np.asarray(arcs[links.flag("street")[arcs >> 1]])
+
+
+def _divides(links: Links, node: int) -> bool:
+    """Whether three streets meet here as a street and its two carriageways do."""
+    arcs = _street_arcs(links, node)
     out = arcs[links.drivable[arcs] & ~links.drivable[arcs ^ 1]]
     back = arcs[~links.drivable[arcs] & links.drivable[arcs ^ 1]]
-    names = set(links.frame["name"].to_numpy()[arcs >> 1])
-    if len(arcs) != 3 or len(out) != 1 or len(back) != 1 or len(names) > 1 or names == {""}:
+    if len(arcs) != 3 or len(out) != 1 or len(back) != 1:
         return False
     return bool(links.turn_degrees(back ^ 1, out)[0] > 180 - _FORK_DEGREES)

@@ -21,6 +21,8 @@ _HEADING_M = 10.0
 """A link's direction at a node is taken over this distance, so that a kerb's curl does not count."""
 _SAME_ALONG_A_LINK = ["name", "walk", "street", "level", "roundabout", "way_id"]
 _FOR_THE_BUS = ["tier", "road_class", "bus_route", "derived"]
+_EAST = np.array([[0.0, 0.0], [1.0, 0.0]])
+_EQUALLY_NEAR_M = 1e-6
 _WIDTHS = ["width_m", "reserve_m"]
 
 
@@ -35,12 +37,16 @@ class Links:
     frame: gpd.GeoDataFrame
 
     @classmethod
-    def from_segments(cls, segments: Segments, named_ways: Collection[int] = (), *, tiered: bool = False) -> Links:
+    def from_segments(
+        cls, segments: Segments, named_ways: Collection[int] = (), axis: Floats = _EAST, *, tiered: bool = False
+    ) -> Links:
         """Join the segments that continue one another unchanged.
 
         Args:
             segments: the mended roads.
             named_ways: the ways that restrictions name, whose ends have to stay nodes.
+            axis: two points that turn with the site. Nodes are numbered by where they lie from these, so that
+                ids, and the ties that they break, depend neither on north nor on the order of the input.
             tiered: whether a link also ends where its tier or class changes. If not, it has its longest part's.
         """
         rows = segments.rows.assign(way_id=lambda rows: rows.way_id.where(rows.way_id.isin(named_ways), -1))
@@ -54,8 +60,7 @@ class Links:
         through = np.zeros(len(segments.xy), bool)
         through[tails[one[same]]] = True
 
-        # Numbering by position makes the ids the same however the input was ordered.
-        rank = np.argsort(np.lexsort(np.round(segments.xy, 1).T))
+        rank = _ranks(segments.xy, axis)
         paths, firsts, link = [], [], np.zeros(len(rows), np.int64)
         for chain in chains(segments.ends, through):
             link[np.array(chain) >> 1] = len(paths)
@@ -75,7 +80,8 @@ class Links:
             to_node=ends[:, 1],
             bus=np.select([drivable[arc ^ 1], drivable[arc]], ["both", "forward"], "none"),
         )
-        return cls(frame.iloc[np.lexsort((frame.length, *ends.T[::-1]))].reset_index(drop=True))
+        second = rank[[path[1] for path in paths]]
+        return cls(frame.iloc[np.lexsort((second, frame.length.round(3), *ends.T[::-1]))].reset_index(drop=True))
 
     @cached_property
     def lines(self) -> np.ndarray:
@@ -101,6 +107,11 @@ class Links:
     def head(self) -> Ints:
         """[arc]: the node that it reaches."""
         return self.ends[:, ::-1].ravel()
+
+    @cached_property
+    def leaving(self) -> list[Ints]:
+        """[node]: the arcs that leave it."""
+        return np.split(np.argsort(self.tail, kind="stable"), np.bincount(self.tail).cumsum()[:-1])
 
     @cached_property
     def drivable(self) -> Bools:
@@ -138,7 +149,7 @@ class Links:
 
     def turn_degrees(self, came: Ints, goes: Ints) -> Floats:
         """How far a bus turns between two arcs: 0 is straight on, and 180 straight back."""
-        return np.asarray(np.abs((self.heading[goes] - self.heading[came ^ 1]) % 360 - 180))
+        return np.asarray(np.abs((self.heading[goes] - self.heading[came ^ 1]) % 360 - 180).round(6))
 
     def vertices(self, arc: int) -> Floats:
         """The vertices of an arc, in driving order."""
@@ -159,8 +170,11 @@ class Links:
         """Find the nearest of some links to each point, and the distance; -1 and infinity if there are none."""
         link, gap_m, ids = np.full(len(points), -1), np.full(len(points), np.inf), np.flatnonzero(among)
         tree = shapely.STRtree(self.lines[ids])
-        (point, found), metres = tree.query_nearest(points, return_distance=True, all_matches=False)
-        link[point], gap_m[point] = ids[found], metres
+        (point, _), metres = tree.query_nearest(points, return_distance=True, all_matches=False)
+        gap_m[point] = metres
+        # Of links that are equally near, the tree would take one by its compass direction.
+        tied, found = tree.query(points[point], "dwithin", metres + _EQUALLY_NEAR_M)
+        np.maximum.at(link, point[tied], ids[found])
         return link, gap_m
 
     def split(self, points: np.ndarray, link: Ints, at_node_m: float = _AT_NODE_M) -> tuple[Links, Ints]:
@@ -192,6 +206,13 @@ class Links:
         rows, starts, ends, lines = map(list, zip(*pieces, strict=True))
         new = self.frame.iloc[rows].assign(from_node=starts, to_node=ends, geometry=lines)
         return Links(pd.concat([self.frame.drop(index=list(cuts)), new], ignore_index=True)), nodes
+
+
+def _ranks(xy: Floats, axis: Floats) -> Ints:
+    """[vertex]: its place in order of distance from the axis's first point, and then of bearing from the axis."""
+    origin, towards = axis @ [1, 1j]
+    turned = (xy @ [1, 1j] - origin) * np.exp(-1j * np.angle(towards - origin))
+    return np.argsort(np.lexsort(np.round([turned.imag, turned.real, np.abs(turned)], 3)))
 
 
 def _along(rows: pd.DataFrame, link: Ints, length_m: Floats) -> pd.DataFrame:

@@ -20,6 +20,12 @@ from stopsfirst.network.works import Work, middle_of
 
 _RELUCTANCE_M = 1e-5
 """Where a U-turn is free it is still not made for nothing. This is far below a cost that counts."""
+_STEP_M = 2.0**-20
+
+
+def _in_steps(cost: Floats) -> Floats:
+    """Round costs so that their sums are exact. Then equal drives tie, and north does not choose between them."""
+    return np.asarray(np.round(cost / _STEP_M) * _STEP_M)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +123,8 @@ class TurnGraph:
     def graph(self) -> csr_array:
         """[state, state]: the cost of a turn and of the arc after it."""
         state, _, goes, cost = self._turns
-        cost = cost + self.link_cost[goes >> 1] + np.where(self._unbuilt > 0, self.work_cost, 0) * self._unbuilt
+        cost = _in_steps(cost) + _in_steps(self.link_cost)[goes >> 1]
+        cost += np.where(self._unbuilt > 0, self.work_cost, 0) * self._unbuilt
         is_open = np.isfinite(cost)
         return sparse(state[is_open], self._reached(state, goes)[is_open], cost[is_open], self.start + 1)
 

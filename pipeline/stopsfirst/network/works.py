@@ -26,7 +26,7 @@ class Work:
     where: str
     """In words."""
     place: tuple[float, float, float]
-    """Its distance from the entry, so that works sort alike whichever way is north, and its x and y."""
+    """How far it is from the entry, and where, along axes that turn with the site. So north orders no works."""
     point: shapely.Point = field(compare=False)
 
 
@@ -53,8 +53,9 @@ class Places:
         return self.links.arms(self.links.drivable[::2])
 
     def _work(self, kind: Kind, where: str, xy: Floats, point: shapely.Point | None = None) -> Work:
-        away_m = float(np.hypot(*(xy - self.links.xy[self.entry])))
-        place = round(away_m, 1), round(float(xy[0]), 1), round(float(xy[1]), 1)
+        entry, towards = self.links.xy[[self.entry, int(self.entry == 0) % len(self.links.xy)]] @ [1, 1j]
+        turned = complex((xy @ [1, 1j] - entry) * np.exp(-1j * np.angle(towards - entry)))
+        place = round(abs(turned), 2), round(turned.real, 2), round(turned.imag, 2)
         return Work(kind, where, place, point or shapely.Point(xy))
 
     def at_node(self, kind: Kind, node: int) -> Work:
@@ -77,9 +78,9 @@ class Places:
 
 
 def middle_of(links: Links, ids: Ints) -> shapely.Point:
-    """Return the point of some links that is nearest to their centre."""
-    lines = shapely.multilinestrings(links.lines[ids])
-    return shapely.get_point(shapely.shortest_line(lines, lines.centroid), 0)
+    """Return the middle of the most central of some links."""
+    middles = shapely.line_interpolate_point(links.lines[ids], 0.5, normalized=True)
+    return middles[shapely.distance(middles, shapely.multilinestrings(links.lines[ids]).centroid).round(3).argmin()]
 
 
 def tight_runs(links: Links, tight: Bools) -> list[Ints]:
