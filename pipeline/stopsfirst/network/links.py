@@ -19,7 +19,7 @@ _AT_NODE_M = 0.5
 """A point this near to the end of a link is at its node."""
 _HEADING_M = 10.0
 """A link's direction at a node is taken over this distance, so that a kerb's curl does not count."""
-_SAME_ALONG_A_LINK = ["name", "walk", "street", "level", "roundabout", "way_id"]
+_SAME_ALONG_A_LINK = ["name", "walk", "street", "level", "roundabout", "pavement", "way_id"]
 _FOR_THE_BUS = ["tier", "road_class", "bus_route", "derived"]
 _EAST = np.array([[0.0, 0.0], [1.0, 0.0]])
 _EQUALLY_NEAR_M = 1e-6
