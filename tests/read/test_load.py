@@ -25,6 +25,7 @@ from tests.read.plans import (
     entry,
     from_corner,
     lots,
+    noted,
     package,
     placed,
     read,
@@ -101,12 +102,37 @@ def test_several_layers_can_be_named(tmp_path):
 def test_a_missing_file_or_layer_is_named(estate):
     assert "does not exist" in refusal(read, estate.with_name("other.gpkg"))
     assert "STREETS (4 lines)" in refusal(read, estate, roads_layer="rods")
-    assert "--roads" in refusal(read, parcels=estate)
+    assert "--parcels" in refusal(read, roads=estate)
     assert "nothing to read" in refusal(read)
 
 
-def test_a_file_of_lots_alone_asks_for_roads(tmp_path):
-    assert "--roads" in refusal(read, package(tmp_path / "a.gpkg", parcels=lots()))
+def test_a_file_of_points_or_buildings_alone_asks_for_roads(tmp_path):
+    assert "--roads" in refusal(read, package(tmp_path / "a.gpkg", buildings=lots()))
+    assert "--roads" in refusal(read, parcels=lots().centroid)
+
+
+FACING = [box(x, y, x + 20, y + 30) for x in range(0, 200, 20) for y in (-39, 9)]
+KERBS = [LineString([(0, y), (200, y)]) for y in (-4, 4)]
+
+
+@pytest.mark.parametrize(
+    "layers",
+    [
+        {"lots": FACING},
+        {"lots": FACING, "roads": KERBS},
+        {"lots": FACING, "footpaths": [LineString([(100, 0), (100, 80)])], "parks": [box(0, 39, 90, 80)]},
+        {"addresses": [lot.centroid for lot in FACING], "roads": [box(0, -9, 200, 9)]},
+        {"addresses": [lot.centroid for lot in FACING], "kerbs": KERBS},
+    ],
+    ids="+".join,
+)
+def test_with_no_centrelines_the_street_is_found(tmp_path, layers):
+    site = read(package(tmp_path / "a.gpkg", **{name: placed(shapes) for name, shapes in layers.items()}))
+    streets = site.roads[site.roads.derived]
+    assert site.homes.distance(streets.union_all()).median() == pytest.approx(24, abs=0.5)
+    assert len(site.roads) - len(streets) == ("footpaths" in layers)
+    assert len(site.homes) == len(FACING)
+    assert noted(site, "streets_derived")
 
 
 def test_an_empty_layer_of_lots_means_no_homes(tmp_path):

@@ -72,7 +72,8 @@ def _read_layers(given: dict[str, Any], options: SiteOptions, one_site: bool) ->
             else:
                 parts[name] = unmixed(stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding)))
         datasets = [part for part in parts.values() if isinstance(part, Dataset)]
-        holders = {name: part for name in ("parcels", "roads") if (part := parts.get(name) or parts.get("input"))}
+        # A file of lots that is given alone may also hold the roads, or what shows where they lie.
+        holders = {name: parts.get(name) or parts.get("input") or parts["parcels"] for name in ("parcels", "roads")}
         return merge_layers(holders, datasets, options, one_site)
 
 

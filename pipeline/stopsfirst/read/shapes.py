@@ -104,3 +104,8 @@ def located(level: Literal["info", "warning"], code: str, shapes: Shapes, messag
         Note(level, code, message, None if point is None or point.is_empty else point)
         for message, point in zip(messages, points, strict=False)
     ]
+
+
+def reaching_into(frame: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
+    """Return the features that meet a window, whole and in their order."""
+    return frame.iloc[np.sort(frame.sindex.query(window, "intersects"))].reset_index(drop=True)

@@ -14,9 +14,9 @@ from shapely import Geometry, Point
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.clip.kerbs import refuse_kerbs
 from stopsfirst.read.clip.lots import clean_homes
 from stopsfirst.read.clip.points import read_candidates, within_a_walk
+from stopsfirst.read.clip.roads import roads_near, with_streets
 from stopsfirst.read.clip.uses import use_notes
 from stopsfirst.read.coordinates import Extent, utm_zone
 from stopsfirst.read.georeference.common_map import extent_of
@@ -28,6 +28,7 @@ from stopsfirst.read.shapes import (
     inner_points,
     mended,
     moved_lines,
+    reaching_into,
     shapes_of,
     with_shapes,
 )
@@ -35,9 +36,11 @@ from stopsfirst.read.site import (
     FEATURE_LAYERS,
     MARGIN_M,
     STATION_WALK_M,
+    Features,
     Restriction,
     SiteData,
     Source,
+    stacked,
     with_road_defaults,
     with_stop_defaults,
 )
@@ -71,11 +74,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
 
     reach = _reach(settled, outline, list(ends.values()), stops)
     window = own.from_metres(shapely.segmentize(reach, 200))
-    if source.roadless:
-        raise InputError(
-            "The input has no road centrelines, and outlines of roads will not do. Give them with --roads."
-        )
-    roads = _roads_in(source.roads, window)
+    roads = roads_near(source, window)
     limit = None if area is None else outline
     from_result = bool(source.earlier_run) and source.noded and not source.cadastral
     if limit is None and not from_result and len(source.roads) - len(roads) > _MANY_ROADS:
@@ -87,17 +86,17 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         limit = to_ground(source.limit)
     roads = with_shapes(roads, moved_lines(shapes_of(roads), to_ground))
     roads = with_road_defaults(roads[np.isfinite(roads.length)].reset_index(drop=True))
-    if not source.noded:
-        refuse_kerbs(roads, options.snap)
     beside = {name: _moved_in(getattr(source, name), window, to_ground) for name in FEATURE_LAYERS}
     beside["bus_stops"] = with_stop_defaults(beside["bus_stops"])
-    notes += use_notes(homes, options.where, source.provenance.get("dwellings", ""))
-    homes, lots = clean_homes(homes, roads, source.cadastral, notes)
+    found = with_streets(Features(homes=homes, roads=roads, noded=source.noded, **beside), source.roadless, options)
+    beside["turnarounds"] = stacked([beside["turnarounds"], found.turnarounds])
+    notes += [*found.notes, *use_notes(homes, options.where, source.provenance.get("dwellings", ""))]
+    homes, lots = clean_homes(homes, found.roads, source.cadastral, notes)
     site = SiteData(
         homes=homes,
         lots=lots,
-        roads=roads,
-        noded=source.noded,
+        roads=found.roads,
+        noded=found.noded,
         restrictions=_restrictions(source.restrictions, roads, to_ground),
         **beside,
         provenance={**source.provenance, **_resolved(options, ground, ends)},
@@ -105,6 +104,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         earlier_run=source.earlier_run,
         ground=ground,
         entry=ends["entry"],
+        likely_entry=found.entry,
         exit=ends["exit"],
         area=limit,
         snap_m=options.snap,
@@ -114,7 +114,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
         site = replace(site, candidates=read_candidates(options.candidates, site, notes))
     elif source.candidates is not None:
         own = with_shapes(source.candidates, to_ground(shapes_of(source.candidates)))
-        site = replace(site, candidates=own if area is None else _within(own, outline))
+        site = replace(site, candidates=own if area is None else reaching_into(own, outline))
     return replace(site, notes=(*_notes_in(source.notes, area, to_ground), *notes))
 
 
@@ -180,28 +180,9 @@ def _nearest(end: str, points: Shapes, outline: Geometry, by_area: bool, notes: 
     return point
 
 
-def _within(frame: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
-    return frame.iloc[np.sort(frame.sindex.query(window, "intersects"))].reset_index(drop=True)
-
-
 def _moved_in(frame: gpd.GeoDataFrame, window: Geometry, move: _Move) -> gpd.GeoDataFrame:
-    frame = _within(frame, window)
+    frame = reaching_into(frame, window)
     return with_shapes(frame, move(shapes_of(frame)))
-
-
-def _roads_in(roads: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
-    if roads.empty:
-        raise InputError(
-            "No roads were read near the homes. If they are tagged as proposed, add --proposed. Otherwise "
-            "check that the lots and the roads are in the coordinate systems (CRS) that they declare."
-        )
-    roads = _within(roads, window)
-    if roads.empty:
-        raise InputError(
-            f"No road comes within {MARGIN_M:g} m of the homes. The lots and the roads may be in different "
-            "coordinate systems (CRS) or units: check that they overlap in QGIS, and see --crs and --units."
-        )
-    return roads
 
 
 def _restrictions(rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move) -> tuple[Restriction, ...]:

@@ -6,7 +6,6 @@ import geopandas as gpd
 import numpy as np
 import shapely
 
-from stopsfirst.errors import InputError
 from stopsfirst.read.shapes import Shapes, shapes_of
 
 _NARROWEST_M = 2.5
@@ -16,15 +15,11 @@ _SAMPLES = 200
 _MOSTLY = 0.75
 
 
-def refuse_kerbs(roads: gpd.GeoDataFrame, snap_m: float) -> None:
-    """Refuse roads that are outlines. One-way roads are not judged, since a divided road is a pair of lines."""
+def are_kerbs(roads: gpd.GeoDataFrame, snap_m: float) -> bool:
+    """Tell roads that are outlines. One-way roads are not judged, since a divided road is a pair of lines."""
     lines = shapely.force_2d(shapes_of(roads[roads["bus"] == "both"]))
     mostly_two_way = shapely.length(lines).sum() > roads.length[roads["bus"] == "forward"].sum()
-    if mostly_two_way and (_are_separate_rings(lines) or _are_paired(lines, snap_m)):
-        raise InputError(
-            "The roads are drawn as outlines or kerbs, and must be centrelines: one line along the middle of "
-            "each street. Give them with --roads or --roads-layer."
-        )
+    return bool(mostly_two_way and (_are_separate_rings(lines) or _are_paired(lines, snap_m)))
 
 
 def _are_separate_rings(lines: Shapes) -> bool:

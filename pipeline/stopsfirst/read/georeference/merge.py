@@ -39,7 +39,7 @@ def merge_layers(
     """Return a source in the coordinates of its lots, or of its roads if the lots are typed in a table.
 
     Args:
-        parts: where the 'parcels' are, and where the 'roads' are if they are anywhere.
+        parts: where the 'parcels' are, and where the 'roads' are.
         datasets: everything that was given, in which optional layers are looked for.
         options: the site options.
         one_site: False if many sites will be cut from it.
@@ -77,7 +77,7 @@ def _merged(parts: Mapping[str, Part], datasets: Sequence[Dataset], options: Sit
         roads = _roads(layers.get("roads"), grids.get("roads", common.grid), common, options)
     osm = roads if "roads" in ready else homes
     paths = optional.paths(common)
-    land = [homes.land, roads.land, *(optional.land(common) if len(homes.land) else [])]
+    land = [homes.land, roads.land, *(optional.land(common) if len(homes.land) or roads.roadless else [])]
     source = Source(
         homes=homes.homes,
         roads=stacked([roads.roads, *paths]),

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import geopandas as gpd
+import shapely
 
 from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import Grid, unknown_shifts
@@ -49,7 +50,11 @@ class OptionalLayers:
 
     def land(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return the road reserves, kerbs, parks and boundaries, each named for what it is."""
-        return [self._features(role, common, every=True).assign(name=name) for name, role in LAND.items()]
+        land = {name: self._features(role, common, every=True).assign(name=name) for name, role in LAND.items()}
+        # CAD has no areas but closed lines.
+        parks = shapely.build_area(shapes_of(land["park"]))
+        land["park"] = with_shapes(land["park"], parks, common.grid.crs)[shapely.area(parks) > 0]
+        return list(land.values())
 
     def paths(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return each layer of footpaths as roads."""

@@ -14,7 +14,7 @@ from stopsfirst.notes import Note
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import LINE, POINT, POLYGON
 from stopsfirst.read.values import first_field, key, texts, words
-from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, NAME_FIELDS, OTHERS, ROADS, Role, singular
+from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, LAND, NAME_FIELDS, OTHERS, ROADS, Role, singular
 from stopsfirst.settings.site import SiteOptions
 
 
@@ -36,9 +36,9 @@ def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[
     for name, file in files.items():
         role, asked = HOMES if name == "parcels" else ROADS, getattr(options, f"{name}_layer")
         layer, why = choose(file, role, asked) or (None, "")
-        if role is ROADS and not asked and options.roads is None and _may_lack_roads(layers.get("parcels"), layer):
+        if role is ROADS and not asked and _may_lack_roads(file, layers.get("parcels"), layer, options):
             continue
-        if layer is None:
+        if layer is None or (layer in layers.values() and not asked):
             raise InputError(f"No layer of {file.label} looks like the {role.what}. {cure(file, role)}")
         if not layer.kinds:
             what = "homes" if role is HOMES else "roads"
@@ -53,10 +53,14 @@ def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[
     return layers
 
 
-def _may_lack_roads(lots: Layer | None, roads: Layer | None) -> bool:
-    """Tell that there are no roads, but lots whose outlines may show where they lie."""
-    none = roads is None or roads is lots or not roads.kinds
-    return none and lots is not None and bool(lots.kinds & {LINE, POLYGON}) and not HOMES.is_lesser(lots.name)
+def _may_lack_roads(file: Dataset, lots: Layer | None, roads: Layer | None, options: SiteOptions) -> bool:
+    """Tell that there are no roads, but lots, kerbs or road reserves that may show where they lie."""
+    if roads is not None and roads is not lots and roads.kinds:
+        return False
+    outlined = lots is not None and bool(lots.kinds & {LINE, POLYGON}) and not HOMES.is_lesser(lots.name)
+    return (outlined and options.roads is None) or any(
+        named(file, LAND[name], [lots] if lots else []) for name in ("road", "edge")
+    )
 
 
 def choose(dataset: Dataset, role: Role, asked: str | None) -> tuple[Layer, str] | None:

@@ -119,7 +119,10 @@ LAND = {
         not_names=f"ramp inlet return {CENTRELINE}",
     ),
     "park": Role(
-        "parks", (POLYGON,), "park openspace reserve school green playground", not_names="road street car lot parcel"
+        "parks",
+        (POLYGON, LINE),
+        "park openspace reserve school green playground",
+        not_names="road street car lot parcel",
     ),
     "boundary": Role(
         "boundary",
