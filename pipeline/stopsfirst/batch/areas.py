@@ -16,8 +16,8 @@ from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import declared_crs
 from stopsfirst.read.formats.files import opened
 from stopsfirst.read.georeference.common_map import extent_of
-from stopsfirst.read.georeference.option_files import names_of, read_polygons
-from stopsfirst.read.identify.layers import choose
+from stopsfirst.read.georeference.option_files import read_polygons
+from stopsfirst.read.identify.layers import choose, cure, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import KIND_NAMES, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
@@ -85,8 +85,10 @@ def _layer(dataset: Dataset, asked: str | None, notes: list[Note]) -> Layer:
         # One layer of polygons and lines was split by kind when it was opened, and each row is still an area.
         frame = pd.concat(layer.frame for layer in dataset.layers).sort_index(kind="stable")
         return replace(dataset.layers[0], label=dataset.label, frame=frame)
-    layer, why = choose(dataset, _AREAS, asked)
-    notes += [why] if several else []
+    if (found := choose(dataset, _AREAS, asked)) is None:
+        raise InputError(f"No layer of {dataset.label} looks like the areas. {cure(dataset, _AREAS)}")
+    layer, why = found
+    notes += [Note("info", "layer", f"The areas are read from {layer.label}, {why}.")] if several else []
     return layer
 
 

@@ -9,9 +9,10 @@ from pathlib import Path
 from stopsfirst.batch.areas import Area
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
+from stopsfirst.read.formats.database import run_table
 from stopsfirst.read.values import listed
 from stopsfirst.study.record import StudyData
-from stopsfirst.write.geopackage import check_result_path, read_result, run_table, write_result
+from stopsfirst.write.geopackage import check_result_path, read_result, write_result
 
 _DIGEST = "batch_sha256"
 

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-import sqlite3
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 
 import geopandas as gpd
@@ -14,6 +12,7 @@ import pandas as pd
 from pyproj import CRS
 
 from stopsfirst.batch.outcome import Outcome
+from stopsfirst.read.formats.database import columns_of_only_layer
 from stopsfirst.write.files import check_output, replacing
 from stopsfirst.write.geopackage import write_layer
 from stopsfirst.write.qgis import dress_batch_summary
@@ -100,13 +99,7 @@ def as_cell(text: str) -> str:
 
 
 def _is_our_layer(path: Path) -> bool:
-    try:
-        with closing(sqlite3.connect(f"{path.resolve().as_uri()}?mode=ro", uri=True)) as database:
-            layers = {name for (name,) in database.execute("SELECT table_name FROM gpkg_geometry_columns")}
-            found = {column[1] for column in database.execute("PRAGMA table_info(summary)")}
-    except sqlite3.Error:
-        return False
-    return layers == {"summary"} and found.issuperset(_FIRST_FIELDS)
+    return columns_of_only_layer(path, "summary").issuperset(_FIRST_FIELDS)
 
 
 def _is_our_sheet(path: Path) -> bool:

@@ -106,7 +106,7 @@ def read_town(path: Any, options: SiteOptions, settings: Settings, progress: Pro
     if "dem" in files:
         with opened_raster(files.pop("dem")):
             pass
-    source = load_source(path, replace(options, entry=None), progress)
+    source = load_source(path, replace(options, entry=None), progress, False)
     extent = extent_of(source)
     if options.entry is not None:
         points = read_entries(options.entry, extent, notes, options.encoding)

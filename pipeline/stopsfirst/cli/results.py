@@ -27,23 +27,26 @@ def show_study(study: StudyData, written: list[Path], *, as_json: bool, quiet: b
                 "summary": sentences(study),
                 "complies": complies(study),
                 "proven": study.proven,
+                "gap": study.number("gap"),
+                "works": _records(study.layers["works"]),
+                "routes": _records(study.layers["route"]),
                 "chosen": _records(plans[plans.chosen])[0],
                 "stops": _records(study.layers["stops"]),
                 "plans": _records(plans),
             }
         )
         return
-    within = f"within\n{study.number('within'):g} m"
     print_table(
         "The best-access plan of each count",
         [
             "stops",
             "plan",
-            "utility",
-            "route\nkm",
-            "U-turns",
+            "access",
+            "minutes",
+            "length\nkm",
+            "U-turns" if study.run["bus"] == "any" else "works",
             "mean\nwalk m",
-            within,
+            "coverage",
             "plans\non front",
             "proven",
         ],
@@ -52,8 +55,9 @@ def show_study(study: StudyData, written: list[Path], *, as_json: bool, quiet: b
                 str(plan.n_stops),
                 str(plan.plan_id),
                 f"{plan.utility:.1f}",
+                f"{plan.minutes:.1f}",
                 f"{plan.length_m / 1000:.2f}",
-                str(plan.u_turns),
+                str(plan.u_turns if study.run["bus"] == "any" else plan.n_works),
                 f"{plan.mean_walk_m:.0f}",
                 f"{plan.coverage:.1%}",
                 str(((plans.kind == "front") & (plans.n_stops == plan.n_stops)).sum()),

@@ -14,7 +14,10 @@ from stopsfirst.settings.option import Options, option
 from stopsfirst.settings.site import MAX_STOPS
 
 CHOICES = ("recommended", "best-access", "shortest")
-_PAPER = {"walk": "detour", "u_turns": "allow", "u_turn_cost": 0.0, "stops": "7-11"}
+MAX_ROUTES = 12
+LONG_TRIP_MIN = 30.0
+"""Few will ride a feeder that takes longer."""
+_PAPER = {"bus": "any", "walk": "detour", "u_turns": "allow", "u_turn_cost": 0.0, "stops": "7-11"}
 
 
 @dataclass(frozen=True)
@@ -22,7 +25,23 @@ class Settings(Options):
     """The options of a study. In Python a FILE may also be a GeoDataFrame or geometries."""
 
     stops: Any = option(
-        "auto", "Model", "auto|9|7-11", "How many stops. auto: five counts, from the fewest that will do."
+        "auto", "Model", "auto|9|7-11", "How many stops. auto: from the fewest that will do, while more pay."
+    )
+    bus: str = option(
+        "standard",
+        "Model",
+        "",
+        "standard is 12 m long and small 8 m; any fits every street, and turns for nothing.",
+        choices=("standard", "small", "any"),
+    )
+    speed: float | None = option(
+        None,
+        "Model",
+        "KMH",
+        "The bus's speed on a main street, between stops. Default: that of --bus.",
+        float,
+        least=1,
+        most=130,
     )
     # The usual planning rule, and the paper's: a five-minute walk for nearly everyone.
     standard: float = option(
@@ -36,7 +55,7 @@ class Settings(Options):
         "auto",
         "Model",
         "",
-        "auto: never, unless that leaves too many homes without a stop.",
+        "auto: only where many homes would have no stop without one.",
         choices=("auto", "never", "allow"),
     )
     # A three-point turn takes a bus about as long as driving this far.
@@ -54,13 +73,23 @@ class Settings(Options):
         1.5, "Model", "PERCENT", "The patronage that each further stop has to add.", float, least=0, most=100
     )
     preset: str | None = option(
-        None, "Model", "", "The paper's model: detour walks, free U-turns, 7-11 stops.", choices=("paper",)
+        None, "Model", "", "The paper's model: any bus, detour walks, free U-turns, 7-11 stops.", choices=("paper",)
     )
 
     keep: Any = option(None, "Decisions", "FILE", "Points that must be stops.")
     ban: Any = option(None, "Decisions", "FILE", "Points or areas with no stop; lines closed to the bus.")
     max_length: float | None = option(
-        None, "Decisions", "METRES", "The most that a route may cost, U-turns included.", float, above=0
+        None, "Decisions", "METRES", "The longest that a route may be, with the price of its U-turns.", float, above=0
+    )
+    max_minutes: float | None = option(
+        None, "Decisions", "MINUTES", "The longest that a route may take, with its stops.", float, above=0
+    )
+    routes: Any = option(1, "Decisions", "N|auto", "How many routes. auto: the fewest that meet the standard in time.")
+    served_by: Any = option(
+        None,
+        "Decisions",
+        "FILE|existing",
+        "Stops and stations that already serve the site; existing takes the input's own.",
     )
     require_standard: bool = option(False, "Decisions", "", "Consider only plans that meet the standard.", bool)
     mid_block: float | None = option(
@@ -108,6 +137,11 @@ class Settings(Options):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "stops", _counts(self.stops))
+        object.__setattr__(self, "routes", _routes(self.routes))
+        if self.routes == "auto" and self.max_minutes is None:
+            object.__setattr__(self, "max_minutes", LONG_TRIP_MIN)
+        if self.routes != 1 and self.method == "genetic":
+            raise InputError("The paper's genetic method plans one route. Give --routes with --method exact.")
         object.__setattr__(self, "choose", checked_choice(self.choose))
         if 0 < self.standard < 1:
             raise InputError(
@@ -147,6 +181,20 @@ def checked_choice(choice: Any) -> str | int:
     if text not in CHOICES:
         raise InputError(f"--choose cannot be {choice!r}. Use {', '.join(CHOICES)} or a plan's id.")
     return text
+
+
+def means_existing(given: Any) -> bool:
+    """Whether `--at` or `--served-by` asks for the site's own stops."""
+    return isinstance(given, str) and given.lower() == "existing"
+
+
+def _routes(routes: Any) -> str | int:
+    text = str(routes).strip().lower().removesuffix(".0")
+    if text == "auto":
+        return text
+    if not (text.isdecimal() and len(text) < 9 and 1 <= int(text) <= MAX_ROUTES):
+        raise InputError(f"--routes cannot be {routes!r}. Give auto, or a count from 1 to {MAX_ROUTES}.")
+    return int(text)
 
 
 def _counts(stops: Any) -> str | tuple[int, ...]:

@@ -12,9 +12,10 @@ import shapely
 from stopsfirst.errors import InputError
 from stopsfirst.network.build import Decisions, check_stop_count
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.georeference.option_files import read_on_ground
+from stopsfirst.read.clip.points import read_in_site, read_served_by, within_a_walk
+from stopsfirst.read.shapes import hull, shapes_of
 from stopsfirst.read.site import SiteData, no_features
-from stopsfirst.settings.study import Settings
+from stopsfirst.settings.study import Settings, means_existing
 
 _FACING_M = 60.0
 _FACING_NAMESAKES_M = 150.0
@@ -28,7 +29,7 @@ def read_decisions(site: SiteData, settings: Settings, at: Any = None) -> tuple[
     def read(given: Any, what: str, dimension: int | None = None) -> gpd.GeoDataFrame:
         if given is None:
             return no_features()
-        features = read_on_ground(given, what, site.ground, notes, site.encoding)
+        features = read_in_site(given, what, site, notes)
         if dimension is not None and (shapely.get_dimensions(features.geometry.to_numpy()) != dimension).any():
             found, wanted = ", ".join(sorted(set(features.geom_type))), ("points", "lines")[dimension]
             raise InputError(f"{what} takes {wanted}, but holds: {found}. Give it a layer of {wanted} alone.")
@@ -40,17 +41,33 @@ def read_decisions(site: SiteData, settings: Settings, at: Any = None) -> tuple[
         # The two sides of a stop may be given apart.
         check_stop_count(what, math.ceil(len(points) / 2))
     ban, along = read(settings.ban, "--ban"), read(settings.along, "--along", 1)
-    return Decisions(keep, ban, given, along, settings.mid_block), notes
+    return Decisions(keep, ban, given, along, settings.mid_block, bus=settings.bus, exit=site.exit), notes
 
 
-def means_existing(at: Any) -> bool:
-    """Whether `--at` asks for the site's own bus stops."""
-    return isinstance(at, str) and at.lower() == "existing"
+def read_serving(site: SiteData, given: Any, notes: list[Note]) -> gpd.GeoDataFrame | None:
+    """Read `--served-by`, and give a name to each stop that has none."""
+    if given is None:
+        return None
+    stops = own_stops(site) if means_existing(given) else read_served_by(given, site, notes)
+    if stops.empty:
+        message = (
+            "--served-by has no stop or station within a walk of the homes, so none counts as served. For "
+            "--served-by existing they have to be in OpenStreetMap's data, or in a bus_stops layer."
+        )
+        notes.append(Note("warning", "no_existing_stops", message))
+    return stops.assign(name=[name or f"Existing stop {row}" for row, name in enumerate(stops["name"], 1)])
+
+
+def own_stops(site: SiteData) -> gpd.GeoDataFrame:
+    """Return the input's stops and stations that are in the site, or within a walk of it."""
+    near = within_a_walk(site.bus_stops, hull(shapes_of(site.homes)), site.area)
+    return site.bus_stops[near].reset_index(drop=True)
 
 
 def _existing_stops(site: SiteData, within_m: float, notes: list[Note]) -> gpd.GeoDataFrame:
     """Take the site's bus stops, with one point between each facing pair."""
-    points, names = site.bus_stops.geometry.to_numpy(), site.bus_stops["name"].to_numpy()
+    of_buses = site.bus_stops[site.bus_stops["mode"] == "bus"]
+    points, names = of_buses.geometry.to_numpy(), of_buses["name"].to_numpy()
     homes = shapely.STRtree(site.homes.geometry.to_numpy())
     near = np.isin(np.arange(len(points)), homes.query(points, "dwithin", within_m)[0])
     inside = near if site.area is None else shapely.intersects(site.area, points)

@@ -1,12 +1,16 @@
 """The layers of a result."""
 
-LAYERS = {
+LAYERS: dict[str, str | None] = {
     "stops": "Point",
     "platforms": "Point",
     "u_turns": "Point",
+    "works": "Point",
     "entry": "Point",
+    "exit": "Point",
+    "existing_stops": "Point",
     "turnarounds": "Point",
     "route": "LineString",
+    "return_trip": "LineString",
     "legs": "LineString",
     "new_paths": "LineString",
     "homes": "Point",
@@ -15,11 +19,20 @@ LAYERS = {
     "catchments": "MultiPolygon",
     "plans": "LineString",
     "plan_stops": "Point",
+    "plan_routes": "LineString",
+    "plan_works": "Point",
     "candidates": "Point",
     "roads": "LineString",
+    "turns": None,
     "notes": "Point",
+    "area": "MultiPolygon",
+    "own_candidates": "Point",
+    "bus_stops": "Point",
+    "turning_places": "Point",
+    "restrictions": "Point",
+    "obstacles": "LineString",
 }
-"""Every layer that a result may have, with its geometry."""
+"""Every layer that a result may have, with its geometry; None for a plain table."""
 OF_EVERY_STUDY = (
     "stops",
     "route",
@@ -32,4 +45,4 @@ OF_EVERY_STUDY = (
     "entry",
     "notes",
 )
-MAY_BE_NULL = {"homes": ("road_id", "stop_seq"), "lots": ("stop_seq",), "walks": ("stop_seq",)}
+MAY_BE_NULL = {"homes": ("road_id", "stop_seq", "existing_id"), "lots": ("stop_seq",), "walks": ("stop_seq",)}

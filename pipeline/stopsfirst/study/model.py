@@ -1,160 +1,215 @@
-"""A site as numbers: its candidates under the U-turn rule, their walks, and the drives between them."""
+"""A site as numbers: the candidates that the bus can serve, the walks to them, and the drives between them."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from stopsfirst.network.build import Network
+from stopsfirst.network.bus import ANY
 from stopsfirst.network.candidates import Candidate
 from stopsfirst.network.graphs import Bools, Floats, Ints, slices
-from stopsfirst.network.hills import Slopes
+from stopsfirst.network.services import Arrivals, Service
 from stopsfirst.network.turns import TurnGraph
 from stopsfirst.network.walks import Walks
-from stopsfirst.notes import Note, counted
-from stopsfirst.read.site import SiteData
+from stopsfirst.network.works import Work
 from stopsfirst.settings.study import Settings
+from stopsfirst.solve.merit import Merit, Standard
 from stopsfirst.solve.problem import Cover, Problem, Rides
-from stopsfirst.study.measures import ROUNDING, meets
+from stopsfirst.study.existing import Existing
+from stopsfirst.study.measures import DWELL_MIN, NEARLY_THE_BEST, RIDE_ELASTICITY, ROUNDING, meets, metres_in
+from stopsfirst.study.routes import Route
 
-_BAN_COSTS_TOO_MUCH = 0.05
+
+@dataclass(frozen=True, eq=False)
+class Demand:
+    """The homes and their walks, which are the same whatever the bus can drive."""
+
+    network: Network
+    walks: Walks
+    dwellings: Floats
+    within_m: float
+    decay: float
+    existing: Existing | None = None
+
+    @cached_property
+    def served(self) -> Bools:
+        """[home]: whether a stop that is already there puts it within the standard."""
+        return np.zeros(len(self.dwellings), bool) if self.existing is None else self.existing.equal_m <= self.within_m
+
+    @cached_property
+    def column(self) -> dict[int, int]:
+        """The place of each candidate's node among the network's."""
+        return {candidate.node: i for i, candidate in enumerate(self.network.candidates)}
+
+    @cached_property
+    def near(self) -> Bools:
+        """[home, the network's candidate]: whether, with that stop, it is within the standard.
+
+        The walks are eight times the size, so they are not held, and a vast site is refused in little memory.
+        """
+        nodes = nodes_of(self.network.candidates)
+        near = np.empty((len(self.dwellings), len(nodes)), bool)
+        for part in slices(len(nodes), len(self.dwellings)):
+            near[:, part] = self.walks.metres(nodes[part]) <= self.within_m
+        near[self.served] = True
+        return near
+
+    def near_to(self, stops: Iterable[Candidate]) -> Bools:
+        """[home, stop]."""
+        return self.near[:, [self.column[stop.node] for stop in stops]]
+
+    def covered(self, stops: Iterable[Candidate]) -> Bools:
+        """[home]: whether it is within the standard."""
+        return np.asarray(self.near_to(stops).any(axis=1) | self.served)
+
+    def share(self, homes: Bools) -> float:
+        """The share of the dwellings that are in some homes."""
+        return float(self.dwellings[homes].sum() / self.dwellings.sum())
+
+    def coverage(self, stops: Iterable[Candidate]) -> float:
+        """The share of the dwellings that are within the standard."""
+        return self.share(self.covered(stops))
+
+    def value(self, nodes: Ints) -> Floats:
+        """[home, node]: dwellings × propensity, beyond what the existing stops give."""
+        value = self.walks.effort(nodes)
+        value *= -self.decay
+        np.exp(value, out=value)
+        if self.existing is not None:
+            value -= np.exp(-self.decay * self.existing.effort_m)[:, None]
+            np.maximum(value, 0, out=value)
+        value *= self.dwellings[:, None]
+        return value
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """What the searches work on. A candidate's position in `candidates` is its id."""
+    """What the searches work on. They know a candidate by its position in `candidates`."""
 
-    network: Network
+    demand: Demand
     settings: Settings
-    """With `u_turns` resolved to never or allow."""
-    walks: Walks
-    dwellings: Floats
+    """For a bus that fits anywhere, with `u_turns` resolved to never or allow."""
+    built: frozenset[Work] = frozenset()
+    """The works that a plan may count on."""
+
+    @property
+    def network(self) -> Network:
+        """The roads, and what is placed on them."""
+        return self.demand.network
+
+    @property
+    def priced(self) -> bool:
+        """Whether turns and local streets cost more than their length. A limit on length cannot be kept if so."""
+        return not self.network.bus.fits_anywhere and not self.settings.max_length
+
+    @property
+    def speed_kmh(self) -> float:
+        """The speed at which cost becomes minutes. With no prices it has to allow for the turns."""
+        return self.settings.speed or (self.network.bus if self.priced else ANY).speed_kmh
+
+    def turn_graph(self, work_cost: float = math.inf) -> TurnGraph:
+        """The drives that are open, with any that need further works at a surcharge."""
+        u_turn_cost = math.inf if self.settings.u_turns == "never" else self.settings.u_turn_cost
+        return self.network.turn_graph(u_turn_cost, self.built, work_cost, priced=self.priced)
+
+    def building(self, works: Iterable[Work]) -> Model:
+        """This model with other works in place of its own."""
+        works = frozenset(works)
+        return self if works == self.built else replace(self, built=works)
 
     @cached_property
-    def turns(self) -> TurnGraph:
-        """The drives that the U-turn rule leaves open."""
-        banned = self.settings.u_turns == "never"
-        return self.network.turn_graph(math.inf if banned else self.settings.u_turn_cost)
+    def service(self) -> Service:
+        """The loops, or through routes, that can be driven."""
+        return self.network.service(self.turn_graph())
 
     @cached_property
     def candidates(self) -> tuple[Candidate, ...]:
-        """Those that a bus can serve under the U-turn rule."""
-        return tuple(c for c in self.network.candidates if self.turns.passable[list(c.nodes)].any())
+        """Those that the bus can serve."""
+        return tuple(filter(self.service.serves, self.network.candidates))
 
     @cached_property
     def nodes(self) -> Ints:
         """[candidate]."""
-        return np.array([candidate.node for candidate in self.candidates], np.int64)
+        return nodes_of(self.candidates)
 
-    def ids(self, nodes: Sequence[int]) -> tuple[int, ...]:
+    def ids(self, nodes: Iterable[int]) -> tuple[int, ...]:
         """The candidates at some nodes."""
         return tuple(self.nodes.tolist().index(node) for node in nodes)
 
     @cached_property
-    def walk_m(self) -> Floats:
-        """[home, candidate]."""
-        return self.walks.metres(self.nodes)
-
-    @cached_property
-    def value(self) -> Floats:
-        """[home, candidate]: dwellings × propensity."""
-        effort_m = self.walk_m if self.walks.slopes is None else self.walks.effort(self.nodes)
-        value = effort_m * -self.settings.decay
-        np.exp(value, out=value)
-        value *= self.dwellings[:, None]
-        return value
-
-    @cached_property
     def near(self) -> Bools:
-        """[home, candidate]: whether the walk is within the standard.
-
-        It does not wait for `walk_m`, which is eight times the size, so that a vast site is refused in little memory.
-        """
-        near = np.empty((len(self.dwellings), len(self.nodes)), bool)
-        for part in slices(len(self.nodes), len(self.dwellings)):
-            near[:, part] = self.walks.metres(self.nodes[part]) <= self.settings.within
-        return near
-
-    def coverage(self, stops: Sequence[int]) -> float:
-        """The share of the dwellings that are near one of these candidates."""
-        return float(self.dwellings[self.near[:, list(stops)].any(axis=1)].sum() / self.dwellings.sum())
+        """[home, candidate]."""
+        every = len(self.candidates) == len(self.network.candidates)
+        return self.demand.near if every else self.demand.near_to(self.candidates)
 
     @cached_property
     def most_coverage(self) -> float:
         """The coverage of all candidates together."""
-        return self.coverage(range(len(self.nodes)))
+        return self.demand.share(self.near.any(axis=1) | self.demand.served)
+
+    @property
+    def can_meet_standard(self) -> bool:
+        """Whether enough stops would."""
+        return bool(meets(self.most_coverage, self.settings.standard))
 
     def cover(self, share: float) -> Cover:
         """The demand that this share of the dwellings is near a stop."""
-        return Cover(self.near, self.dwellings, (share - ROUNDING) * self.dwellings.sum())
+        return Cover(self.near, self.demand.dwellings, (share - ROUNDING) * self.demand.dwellings.sum())
+
+    @property
+    def standard(self) -> Standard:
+        """What makes a plan eligible."""
+        return Standard(self.cover(self.settings.standard / 100), NEARLY_THE_BEST * self.demand.dwellings.sum())
+
+    @property
+    def merit(self) -> Merit:
+        """What decides among eligible plans."""
+        return Merit(metres_in(1, self.speed_kmh), DWELL_MIN, RIDE_ELASTICITY, self.settings.min_gain / 100)
 
     @cached_property
-    def rides(self) -> tuple[Rides, Ints]:
-        """The drives between candidates, and the state of the turn graph that each arrival is."""
-        return rides_between(self.turns, self.candidates)
+    def arrivals(self) -> Arrivals:
+        """The drives between the candidates."""
+        return self.service.arrivals(self.candidates)
 
     @cached_property
     def problem(self) -> Problem:
         """The choice of stops, with all that it has to keep to."""
         settings = self.settings
         return Problem(
-            self.value,
-            self.rides[0],
+            self.demand.value(self.nodes),
+            rides_of(self.arrivals),
             keep=self.ids(self.network.kept),
             max_cost=settings.max_length or math.inf,
-            cover=self.cover(settings.standard / 100) if settings.require_standard else None,
+            cover=self.standard.cover if settings.require_standard else None,
+            max_trip=metres_in(settings.max_minutes or math.inf, self.speed_kmh),
+            stop_cost=metres_in(DWELL_MIN, self.speed_kmh),
         )
 
-    def allowing_u_turns(self, because: str) -> tuple[Model, list[Note]]:
-        """Lift the ban on U-turns, and say why."""
-        message = (
-            f"U-turns are allowed, at {self.settings.u_turn_cost:.0f} m each: without them {because}. "
-            "Give --u-turns never to ban them, or add a turnarounds layer."
-        )
-        allowed = replace(self, settings=replace(self.settings, u_turns="allow"))
-        return allowed, [Note("warning", "u_turns_allowed", message)]
+    def limit(self, n: int) -> float:
+        """The most that a route of n stops may cost."""
+        driving_min = (self.settings.max_minutes or math.inf) - n * DWELL_MIN
+        return min(self.settings.max_length or math.inf, metres_in(driving_min, self.speed_kmh))
+
+    def route(self, stops: Sequence[int], arrivals: Sequence[int], *, proven: bool) -> Route:
+        """Drive what a search found."""
+        ways = self.service.drive(self.arrivals.states[list(arrivals)])
+        return Route(tuple(self.candidates[stop] for stop in stops), ways, proven)
+
+    def cost_m(self, route: Route) -> float:
+        """The cost of a loop, or the mean of a through route's two ways."""
+        return self.service.cost_m(route.ways, self.settings.u_turn_cost)
 
 
-def rides_between(turns: TurnGraph, candidates: Sequence[Candidate]) -> tuple[Rides, Ints]:
-    """Return the drives between some candidates, and the state that each arrival is."""
-    arrivals = [turns.arrivals(candidate.nodes) for candidate in candidates]
-    states = np.concatenate(arrivals)
-    served = np.repeat(np.arange(len(arrivals)), [len(found) for found in arrivals])
-    return Rides(turns.from_entry[states], turns.costs(states), turns.to_entry[states], served), states
+def nodes_of(candidates: Iterable[Candidate]) -> Ints:
+    """Return the node that walks to each candidate go to."""
+    return np.array([candidate.node for candidate in candidates], np.int64)
 
 
-def build_model(
-    site: SiteData, network: Network, settings: Settings, slopes: Slopes | None = None
-) -> tuple[Model, list[Note]]:
-    """Measure the walks, and settle whether U-turns are allowed."""
-    detour = settings.detour if settings.walk == "detour" else None
-    walks = Walks(network.links, site.homes.get_coordinates().to_numpy(), network.home_link, detour, slopes)
-    dwellings = site.homes.dwellings.to_numpy(float)
-    if settings.u_turns != "auto":
-        return Model(network, settings, walks, dwellings), []
-    never = Model(network, replace(settings, u_turns="never"), walks, dwellings)
-    because = _harm_of_ban(never)
-    return never.allowing_u_turns(because) if because else (never, [])
-
-
-def _harm_of_ban(never: Model) -> str:
-    """Say how banning U-turns spoils the study; '' if it does not."""
-    network, settings, left = never.network, never.settings, len(never.candidates)
-    if left == len(network.candidates):
-        return ""
-    if left == 0:
-        return "a bus cannot come back from any candidate"
-    if not {*network.kept, *network.given} <= set(never.nodes):
-        return "a bus cannot come back from a stop that you gave"
-    if left < max(settings.counts, default=0):
-        return f"there would be only {counted(left, 'candidate')} for {max(settings.counts)} stops"
-    banned = never.most_coverage
-    allowed = replace(never, settings=replace(settings, u_turns="allow")).most_coverage
-    lost = meets(allowed, settings.standard) and not meets(banned, settings.standard)
-    if lost or allowed - banned > _BAN_COSTS_TOO_MUCH + ROUNDING:
-        return f"at most {banned:.1%} of dwellings could be within {settings.within:g} m, against {allowed:.1%}"
-    return ""
+def rides_of(arrivals: Arrivals) -> Rides:
+    """Return the drives between some arrivals as the solver takes them."""
+    return Rides(arrivals.first, arrivals.step, arrivals.last, arrivals.candidate)

@@ -7,22 +7,22 @@ import pandas as pd
 from stopsfirst.errors import InputError
 from stopsfirst.settings.study import checked_choice
 from stopsfirst.solve.problem import SAME_COST_M
-from stopsfirst.study.measures import ROUNDING, meets, patronage
+from stopsfirst.study.measures import NEARLY_THE_BEST, ROUNDING, meets
 
-NEARLY_THE_BEST = 0.01
-"""Where the standard is out of reach, coverage within one point of the best will do."""
+SEARCHED = ("front", "standard", "routes")
+"""The kinds of plan that can be recommended. The others are for comparison."""
 
 
 def eligible(plans: pd.DataFrame, standard: float) -> pd.DataFrame:
-    """Return the plans on a front that meet the standard, or, if none does, come nearest to it."""
-    front = plans[plans.kind == "front"]
-    meeting = meets(front.coverage, standard)
-    return front[meeting if meeting.any() else front.coverage >= front.coverage.max() - NEARLY_THE_BEST - ROUNDING]
+    """Return the searched plans that meet the standard, or, if none does, come nearest to it."""
+    pool = plans[plans.kind.isin(SEARCHED)]
+    meeting = meets(pool.coverage, standard)
+    return pool[meeting if meeting.any() else pool.coverage >= pool.coverage.max() - NEARLY_THE_BEST - ROUNDING]
 
 
 def merit(plans: pd.DataFrame, min_gain: float) -> pd.Series:
     """Return each plan's patronage, once every stop has paid `min_gain` percent of it."""
-    return patronage(plans.utility, plans.cost_m, plans.n_stops) / (1 + min_gain / 100) ** plans.n_stops
+    return plans.patronage / (1 + min_gain / 100) ** plans.n_stops
 
 
 def recommend(plans: pd.DataFrame, standard: float, min_gain: float) -> int:

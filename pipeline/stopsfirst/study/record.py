@@ -2,22 +2,39 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from stopsfirst.ground import Ground
+from stopsfirst.network.graphs import Floats
 from stopsfirst.network.hills import Slopes
 from stopsfirst.network.links import Links
 from stopsfirst.network.walks import Walks
 from stopsfirst.notes import Note
+from stopsfirst.study.routes import Arcs, arcs_from_text, arcs_to_text, first_passed
 
 FORMAT = "1"
 """The version of the result's layers and fields."""
+_SPEED_IF_UNSTATED_KMH = 25.0
+
+
+@dataclass(frozen=True, eq=False)
+class Trip:
+    """One drive of a plan: a loop, or a through route in one direction."""
+
+    route_no: int
+    direction: int
+    """1 for a through route's return trip, and otherwise 0."""
+    arcs: Arcs
+    stops: pd.DataFrame
+    """In the order passed, with their candidates' fields, and as `step` the arcs driven by then."""
+    u_turn_steps: tuple[int, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,13 +61,53 @@ class StudyData:
     def proven(self) -> bool:
         """Whether the front of every count is proven."""
         plans = self.layers["plans"]
-        return bool(plans.proven[plans.kind == "front"].all())
+        return bool(plans.proven[plans.kind.isin(("front", "routes"))].all())
+
+    @property
+    def speed_kmh(self) -> float:
+        """The speed at which cost becomes minutes."""
+        return float(self.run.get("speed_kmh") or _SPEED_IF_UNSTATED_KMH)
 
     def stops_of(self, plan_id: int) -> pd.DataFrame:
         """A plan's stops in driving order, with their candidates' fields."""
         stops = self.layers["plan_stops"]
-        own = stops.loc[stops.plan_id == plan_id, ["seq", "candidate_id", "step"]].sort_values("seq")
-        return own.merge(self.layers["candidates"], on="candidate_id")
+        own = stops.loc[stops.plan_id == plan_id, stops.columns.drop(["plan_id", "geometry"])]
+        return own.sort_values("seq").merge(self.layers["candidates"], on="candidate_id")
+
+    def routes(self, plan_id: int | None = None) -> gpd.GeoDataFrame:
+        """A row for each route of a plan. Where the study has only one route to a plan, that is the plan's own."""
+        rows = self.layers.get("plan_routes", self.layers["plans"])
+        return rows[rows.plan_id == self.plan(plan_id).plan_id].reset_index(drop=True)
+
+    def trips(self, plan_id: int | None = None) -> list[Trip]:
+        """Every drive of a plan, route by route."""
+        trips, stops = [], self.stops_of(self.plan(plan_id).plan_id)
+        for route_no, route in enumerate(self.routes(plan_id).itertuples(), 1):
+            own = stops[stops.route_no == route_no].reset_index(drop=True) if "route_no" in stops else stops
+            arcs, u_turns = arcs_from_text(route.roads), [int(step) for step in route.u_turn_steps.split()]
+            trips.append(Trip(route_no, 0, arcs, own, tuple(step for step in u_turns if step < len(arcs))))
+            if "exit" in self.layers:
+                back, serving = arcs_from_text(route.reverse_roads), [set(map(int, at.split())) for at in own.nodes]
+                own = own.assign(step=first_passed(self.links, back, serving))[::-1]
+                own = own.sort_values("step", kind="stable", ignore_index=True)
+                trips.append(Trip(route_no, 1, back, own, tuple(s - len(arcs) for s in u_turns if s > len(arcs))))
+        return trips
+
+    def cost_along(self, arcs: Sequence[int]) -> Floats:
+        """[step]: the cost of a drive after so many of its arcs, from none to all."""
+        roads, listed = self.links.frame, self._turn_costs
+        turnarounds = set(self.layers["turnarounds"].node) if "turnarounds" in self.layers else set()
+        cost = np.array(roads.get("cost_m", self.links.length), float)[np.asarray(arcs) >> 1]
+        for step, (came, goes) in enumerate(pairwise(arcs), 1):
+            # A turn that needs works is not in the table, and a result of the first release has no table.
+            reverses = came == goes ^ 1 and self.links.head[came] not in turnarounds
+            cost[step] += listed.get(arcs_to_text((came, goes)), self.number("u_turn_cost") * reverses)
+        return np.append(0.0, cost.cumsum())
+
+    @cached_property
+    def _turn_costs(self) -> dict[str, float]:
+        turns = self.layers.get("turns")
+        return {} if turns is None else dict(zip(turns.from_road + " " + turns.to_road, turns.cost_m, strict=True))
 
     @cached_property
     def links(self) -> Links:

@@ -2,44 +2,64 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-import numpy as np
-
+from stopsfirst.network.candidates import Candidate
 from stopsfirst.network.links import Links
-from stopsfirst.solve.problem import Front
-from stopsfirst.study.model import Model
+from stopsfirst.network.services import Service
+from stopsfirst.network.works import Work
+
+Arcs = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Route:
-    """Some stops, and a drive from the entry and back that passes them all."""
+    """Some stops, and a drive from the entry that passes them all."""
+
+    stops: tuple[Candidate, ...]
+    ways: tuple[Arcs, ...]
+    """The loop; or the way out to the exit, and the way back."""
+    proven: bool = False
+
+    @property
+    def arcs(self) -> Arcs:
+        """The loop, or the way out."""
+        return self.ways[0]
+
+    @property
+    def back(self) -> Arcs:
+        """The way back; none for a loop."""
+        return self.ways[1] if len(self.ways) > 1 else ()
+
+
+@dataclass(frozen=True)
+class FoundPlan:
+    """A plan before it is measured."""
 
     kind: str
-    stops: tuple[int, ...]
-    arcs: tuple[int, ...]
-    proven: bool
+    routes: tuple[Route, ...]
+    service: Service
+    """The rules under which it is driven."""
     best_access: bool = False
     stops_proven: bool = False
     """Of a best-access plan: whether no stops give more utility, even if its front is not proven."""
 
+    @property
+    def stops(self) -> tuple[Candidate, ...]:
+        """Those of every route."""
+        return tuple(stop for route in self.routes for stop in route.stops)
 
-def front_routes(model: Model, fronts: Mapping[int, Front]) -> list[Route]:
-    """Drive every plan of the fronts, from best access to shortest."""
-    states = model.rides[1]
-    return [
-        Route(
-            "front",
-            plan.stops,
-            model.turns.drive(states[list(plan.arrivals)].tolist()),
-            front.proven,
-            best_access=rank == 0,
-            stops_proven=rank == 0 and front.access_proven,
-        )
-        for _, front in sorted(fronts.items())
-        for rank, plan in enumerate(reversed(front.plans))
-    ]
+    @cached_property
+    def works(self) -> tuple[Work, ...]:
+        """What has to be built for it to run."""
+        return self.service.works(tuple(arcs for route in self.routes for arcs in route.ways))
+
+    @property
+    def proven(self) -> bool:
+        """Whether an exact search of its kind was completed. That never covers several routes together."""
+        return len(self.routes) == 1 and self.routes[0].proven
 
 
 def first_passed(links: Links, arcs: Sequence[int], serving: Sequence[Collection[int]]) -> list[int]:
@@ -57,15 +77,3 @@ def arcs_to_text(arcs: Sequence[int]) -> str:
 def arcs_from_text(text: str) -> tuple[int, ...]:
     """Read a drive back."""
     return tuple(2 * int(word[:-1]) + (word[-1] == "-") for word in text.split())
-
-
-def u_turn_steps(model: Model, arcs: Sequence[int]) -> list[int]:
-    """Return how many arcs a bus has driven at each of its U-turns."""
-    driven = np.array(arcs)
-    return [int(step) + 1 for step in np.flatnonzero(model.turns.is_u_turn(driven[:-1], driven[1:]))]
-
-
-def cost_m(model: Model, arcs: Sequence[int]) -> float:
-    """Return a drive's length, and the price of its U-turns."""
-    length_m = model.network.links.length[np.array(arcs) >> 1].sum()
-    return float(length_m + model.settings.u_turn_cost * len(u_turn_steps(model, arcs)))

@@ -1,62 +1,83 @@
-"""A study from start to finish."""
+"""A study from start to finish, in the paper's three stages."""
 
 from __future__ import annotations
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 
-from stopsfirst.network.build import build_network
-from stopsfirst.network.hills import measure_slopes
-from stopsfirst.notes import Progress
+from stopsfirst.network.build import Decisions
+from stopsfirst.notes import Note, Progress
 from stopsfirst.read.site import SiteData
 from stopsfirst.read.terrain import heights_at
 from stopsfirst.settings.study import CheckOptions, Settings
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import COMPILING, warm_up
-from stopsfirst.study.advising.advice import advise
+from stopsfirst.study.advising.advice import advise, existing_reach
 from stopsfirst.study.advising.footpaths import suggest_paths
 from stopsfirst.study.choice import with_choice
-from stopsfirst.study.decisions import read_decisions
+from stopsfirst.study.decisions import read_decisions, read_serving
 from stopsfirst.study.measuring.plans import plan_layers
+from stopsfirst.study.measuring.search import search_rows
 from stopsfirst.study.measuring.site import as_text, describe
-from stopsfirst.study.model import build_model
+from stopsfirst.study.model import Model, nodes_of
 from stopsfirst.study.recommend import choose
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.searching.fronts import find_routes
+from stopsfirst.study.searching.candidates import Heights, build_model
+from stopsfirst.study.searching.fronts import Searched
+from stopsfirst.study.searching.plans import find_plans
 
 
 def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress: Progress) -> StudyData:
-    """Put stops where the walks are best, fit loops to them, and weigh the walk against the ride."""
-    progress("Building the network")
+    """Put stops where the walks are best, fit routes to them, and weigh the walk against the ride."""
+    places = locate_stops(site, settings, check, progress)
+    places, searched = fit_routes(places, settings, progress)
+    return weigh_walk_against_ride(places, searched, check, progress)
+
+
+@dataclass(frozen=True, eq=False)
+class _Places:
+    """Where the stops of a site may go."""
+
+    site: SiteData
+    decisions: Decisions
+    heights: Heights | None
+    model: Model
+    notes: list[Note]
+
+
+def locate_stops(site: SiteData, settings: Settings, check: CheckOptions, progress: Progress) -> _Places:
+    """Stage 1: find the places where the bus can stop, and what each is worth to each home."""
+    progress("Building the network, and measuring the walks")
     decisions, notes = read_decisions(site, settings, check.at)
-    network = build_network(site, decisions)
-    if network.given:
-        settings = replace(settings, stops=(*settings.counts, max(len(network.given), len(network.kept))))
-
-    progress("Measuring the walks")
+    served_by = read_serving(site, settings.served_by, notes)
     heights = None if settings.dem is None else partial(heights_at, settings.dem, site.ground)
-    slopes, no_height = measure_slopes(site, network, heights) if heights else (None, [])
-    model, lifted = build_model(site, network, settings, slopes)
+    model, of_model = build_model(site, decisions, settings, served_by, heights)
+    return _Places(site, decisions, heights, model, [*notes, *of_model])
 
-    # Stages 1 and 2, the best stops and their loop, are the top end of each count's front.
+
+def fit_routes(places: _Places, settings: Settings, progress: Progress) -> tuple[_Places, Searched]:
+    """Stage 2: link the best stops by the cheapest route, and find every plan that trades access for a shorter ride."""
     warm_up(partial(progress, COMPILING))
-    clock, drawn = Clock(settings.time_limit), decisions.along.geometry.to_numpy()
-    model, routes, of_search = find_routes(
-        model, drawn, site.ground, clock, progress, may_lift_ban=settings.u_turns == "auto"
+    drawn, clock = places.decisions.along.geometry.to_numpy(), Clock(settings.time_limit)
+    model, searched = find_plans(
+        places.model, drawn, places.site.ground, clock, progress, may_lift_ban=settings.u_turns == "auto"
     )
+    return replace(places, model=model), searched
 
-    # Stage 3: the choice among the counts, and along their fronts.
+
+def weigh_walk_against_ride(places: _Places, searched: Searched, check: CheckOptions, progress: Progress) -> StudyData:
+    """Stage 3: measure the plans, recommend one, and say what a planner should know of it."""
     progress("Measuring the plans")
-    layers = plan_layers(model, routes)
+    site, model, settings = places.site, places.model, places.model.settings
+    layers = plan_layers(model, searched.plans)
     plans = layers["plans"]
-    notes += [*no_height, *lifted, *of_search, *advise(model, plans, clock)]
-    choice = int(plans.plan_id[plans.kind == "given"].iloc[0]) if network.given else settings.choose
-
+    notes = [*places.notes, *searched.notes, *advise(model, plans, searched), *existing_reach(site, model)]
+    choice = int(plans.plan_id[plans.kind == "given"].iloc[0]) if model.network.given else settings.choose
     if settings.suggest_paths:
         progress("Looking for new footpaths")
         plan_id = choose(plans, choice, settings.standard)
-        paths, too_few = suggest_paths(site, model, routes[plan_id - 1].stops, heights)
+        paths, too_few = suggest_paths(site, model, nodes_of(searched.plans[plan_id - 1].stops), places.heights)
         layers["new_paths"] = paths.assign(plan_id=plan_id)
         notes += too_few
-    counts = ",".join(map(str, plans.n_stops[plans.kind == "front"].unique()))
-    return with_choice(describe(site, model, notes, layers, {**as_text(check), "stops": counts}), choice)
+    run = {**as_text(check), **search_rows(model, plans, searched)}
+    return with_choice(describe(site, model, searched.plans, notes, layers, run), choice)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -55,11 +55,11 @@ class _Walking:
 
 
 def suggest_paths(
-    site: SiteData, model: Model, stops: Sequence[int], heights_at: Callable[[Floats], Floats] | None
+    site: SiteData, model: Model, stops: Ints, heights_at: Callable[[Floats], Floats] | None
 ) -> tuple[gpd.GeoDataFrame, list[Note]]:
     """Add the best path, then the best given that one, and so on. Homes keep the links that they front."""
-    walks, ways, settings = model.walks, footways(model.walks), model.settings
-    true = easiest = _Walking(ways, model.nodes[list(stops)], ways.edges, ways.edge_m, walks.offset_m)
+    walks, ways, settings = model.demand.walks, footways(model.demand.walks), model.settings
+    true = easiest = _Walking(ways, stops, ways.edges, ways.edge_m, walks.offset_m)
     pairs = ways.pairs()
     length_m = effort_m = np.hypot(*(ways.xy[pairs[:, 0]] - ways.xy[pairs[:, 1]]).T)
     if heights_at is not None:
@@ -83,7 +83,8 @@ def suggest_paths(
         best, last_gain = options[gains.argmax()], gains.max()
         before, true = true, true.with_path(pairs[best], length_m[best])
         easiest = easiest.with_path(pairs[best], effort_m[best])
-        gained = model.dwellings[(before.from_home > settings.within) & (true.from_home <= settings.within)].sum()
+        brought = (before.from_home > settings.within) & (true.from_home <= settings.within) & ~model.demand.served
+        gained = model.demand.dwellings[brought].sum()
         lines.append(shapely.linestrings(ways.xy[pairs[best]]))
         crossed = site.homes.source_id[shapely.length(shapely.intersection(site.lots.to_numpy(), lines[-1])) > 0.01]
         rows.append((length_m[best], last_gain, gained, len(crossed), ", ".join(crossed)))
@@ -107,9 +108,11 @@ def _gains(model: Model, walking: _Walking, pairs: Ints, cost: Floats) -> Floats
     """[path]: the utility that it adds. Only walks that enter at its far end can gain."""
     gains, decay = np.zeros(len(pairs)), model.settings.decay
     now, onward = walking.from_home, cost + walking.from_place[pairs[:, 1]]
+    if model.demand.existing is not None:
+        now = np.minimum(now, model.demand.existing.effort_m)
     longest = now[np.isfinite(walking.offset)].max()
     for part in slices(len(pairs), len(walking.ways.xy)):
         to_path = dijkstra(walking.graph, False, pairs[part, 0], limit=longest)[:, walking.ways.home_place]
         by_path = np.minimum(now, walking.offset + to_path + onward[part, None])
-        gains[part] = (np.exp(-decay * by_path) - np.exp(-decay * now)) @ model.dwellings
+        gains[part] = (np.exp(-decay * by_path) - np.exp(-decay * now)) @ model.demand.dwellings
     return gains

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -10,22 +10,37 @@ import shapely
 
 from stopsfirst.network.graphs import Ints
 from stopsfirst.network.links import Links
-from stopsfirst.notes import Note
+from stopsfirst.notes import Note, counted
+from stopsfirst.settings.study import LONG_TRIP_MIN
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.routes import arcs_from_text
 
-PLAN_CODES = ("home_reaches_no_stop", "spacing", "sharp_turn", "u_turn", "tight_loop", "long_way_round", "side_assumed")
+PLAN_CODES = [
+    "home_reaches_no_stop",
+    "spacing",
+    "sharp_turn",
+    "u_turn",
+    "tight_loop",
+    "long_way_round",
+    "side_assumed",
+    "works",
+    "long_loop",
+]
 _USUAL_SPACING_M = (400, 700)
 _SHARP_DEGREES = 120.0
 _TIGHT_LOOP_M = 120.0
 """A street that closes on itself in less is a parking court or a turning head for cars."""
 _LONG_LEG_M = 1200.0
+_WORK_NEEDED = {
+    "turnaround": "A turnaround is needed at {}",
+    "widen": "{} has to be widened",
+    "corner": "The corner at {} has to be eased",
+}
 
 
 def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Note]:
-    """Note homes that are cut off, unusual spacing, and what would trouble a bus."""
+    """Note homes that are cut off, unusual spacing, the works, and what would trouble a bus."""
     plan, links = study.plan(plan_id), study.links
-    for xy in study.walks.xy[(homes.stop_seq.isna() & homes.road_id.notna()).to_numpy()]:
+    for xy in study.walks.xy[(homes.walk_m.isna() & homes.road_id.notna()).to_numpy()]:
         message = "No street or footpath leads from this home to a stop."
         yield Note("warning", "home_reaches_no_stop", message, shapely.Point(xy))
 
@@ -33,17 +48,38 @@ def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Not
     if plan.n_stops > 1 and not low <= plan.spacing_m <= high:
         message = f"The stops are {plan.spacing_m:.0f} m apart, outside the paper's {low} to {high} m."
         yield Note("info", "spacing", message)
+    trips = study.trips(plan_id)
+    if len(trips) == 1 and plan.minutes > LONG_TRIP_MIN:
+        message = (
+            f"The loop takes {plan.minutes:.0f} minutes, and few will ride one of over {LONG_TRIP_MIN:g}. "
+            "--routes auto shares the site among shorter loops."
+        )
+        yield Note("warning", "long_loop", message)
 
-    arcs = np.array(arcs_from_text(plan.roads))
-    yield from _hard_turns(links, arcs, [int(step) for step in plan.u_turn_steps.split()])
-    yield from _tight_loops(links, arcs)
-    yield from _long_legs(links, arcs, study.stops_of(plan_id))
+    yield from _works(study, plan_id)
+    for trip in trips:
+        arcs = np.array(trip.arcs)
+        yield from _hard_turns(links, arcs, trip.u_turn_steps)
+        yield from _tight_loops(links, arcs)
+        yield from _long_legs(links, arcs, trip.stops)
     if not study.run["drive_on"]:
         message = "No roundabout shows the side of the road, so platforms are on the right. --drive-on left moves them."
         yield Note("info", "side_assumed", message)
 
 
-def _hard_turns(links: Links, arcs: Ints, u_turn_steps: list[int]) -> Iterator[Note]:
+def _works(study: StudyData, plan_id: int) -> Iterator[Note]:
+    if (works := study.layers.get("plan_works")) is None:
+        return
+    works = study.ground.measured(works[works.plan_id == plan_id])
+    for kind, where, dwellings, point in zip(works.kind, works["where"], works.dwellings, works.geometry, strict=True):
+        needed = _WORK_NEEDED[kind].format(where)
+        message = (
+            f"{needed[0].upper()}{needed[1:]}. {counted(dwellings, 'dwelling')} depend{'s' * (dwellings == 1)} on it."
+        )
+        yield Note("warning", "works", message, point)
+
+
+def _hard_turns(links: Links, arcs: Ints, u_turn_steps: Sequence[int]) -> Iterator[Note]:
     for step, degrees in enumerate(links.turn_degrees(arcs[:-1], arcs[1:]), 1):
         if step in u_turn_steps:
             yield _warning(links, arcs[step], "u_turn", "The bus makes a U-turn on {}. Check that it has room.")
@@ -66,14 +102,14 @@ def _tight_loops(links: Links, arcs: Ints) -> Iterator[Note]:
 
 def _long_legs(links: Links, arcs: Ints, stops: pd.DataFrame) -> Iterator[Note]:
     driven_m, xy = links.driven_m(arcs), links.xy[stops.node]
-    for seq, leg_m in enumerate(np.diff(driven_m[stops.step]), 1):
-        apart_m = np.hypot(*(xy[seq] - xy[seq - 1]))
+    for i, leg_m in enumerate(np.diff(driven_m[stops.step])):
+        apart_m = np.hypot(*(xy[i + 1] - xy[i]))
         if leg_m > max(_LONG_LEG_M, 4 * apart_m):
             message = (
-                f"The bus drives {leg_m:,.0f} m from stop {seq} to stop {seq + 1}, which is {apart_m:.0f} m away. "
-                "If that is only to turn, a turnaround or --u-turns allow would shorten the route."
+                f"The bus drives {leg_m:,.0f} m from stop {stops.seq[i]} to stop {stops.seq[i + 1]}, which is "
+                f"{apart_m:.0f} m away. If that is only to turn, a turnaround or --u-turns allow would shorten it."
             )
-            yield Note("info", "long_way_round", message, shapely.Point(xy[seq - 1]))
+            yield Note("info", "long_way_round", message, shapely.Point(xy[i]))
 
 
 def _warning(links: Links, arc: int, code: str, message: str) -> Note:

@@ -11,34 +11,35 @@ from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.study.measures import ROUNDING, meets
 from stopsfirst.study.record import StudyData
 
+_WORKS = {"turnaround": "turnaround", "widen": "widened street", "corner": "eased corner"}
+_NUMBERS = ["no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten"]
+
 
 def headline(study: StudyData, plan_id: int | None = None) -> str:
-    """Say what a plan buys, against the best-access plan with as many stops."""
-    plan = study.plan(plan_id)
-    best = _best_access(study, plan.n_stops)
-    start = f"{counted(plan.n_stops, 'stop')}, {plan.length_m / 1000:.1f} km"
-    near = _near(study, plan.coverage)
-    if best is None:
-        return f"{start}: {near}"
-    if best.plan_id == plan.plan_id:
-        return f"{start}: the best-access route; {near}"
-    ride = _compared(plan.length_m, best.length_m, "{:.0%} shorter than", "{:.0%} longer than", "as long as")
-    saved = best.u_turns - plan.u_turns
-    turns = f"; {counted(saved, 'U-turn')} fewer" if saved > 0 and study.number("u_turn_cost") else ""
-    walk = _compared(plan.utility, best.utility, "{:.1%} less", "{:.1%} more", "about the same")
-    return f"{start}: {ride} the best-access route, for {walk} access; {near}{turns}"
+    """Say what a plan is, and then what it buys against the best-access plan with as many stops."""
+    plan, routes = study.plan(plan_id), study.routes(plan_id)
+    if len(routes) == 1:
+        size = f"{counted(plan.n_stops, 'stop')}, {counted(round(plan.minutes), 'minute')}"
+    else:
+        size = (
+            f"{len(routes)} routes, {plan.n_stops} stops, up to {counted(round(routes.minutes.max()), 'minute')} each"
+        )
+    works = "" if _fits_anywhere(study) else f", {_works(study, plan.plan_id) or 'no works'}"
+    whole = " in all" if len(routes) > 1 else " each way" if "exit" in study.layers else ""
+    size += f", {plan.length_m / 1000:.1f} km{whole}"
+    return f"{size}: {_near(study, plan.coverage)}{works}{_against_best(study, plan)}"
 
 
 def sentences(study: StudyData) -> list[str]:
     """Return the answer first, and then what else was asked."""
     plan, plans = study.plan(), study.layers["plans"]
     label = "Recommended" if plan.recommended else "Given" if plan.kind == "given" else "Chosen"
-    lines = [f"{label} (plan {plan.plan_id}): {headline(study)}."]
-    lines += _checked(study) if plan.kind == "given" else [_standard(study), _proof(study)]
+    lines = [_before_and_after(study), f"{label} (plan {plan.plan_id}): {headline(study)}."]
+    lines += _checked(study) if plan.kind == "given" else [_standard(study), _with_works(study), _proof(study)]
     if not plan.recommended and plan.kind != "given":
         other = int(plans.plan_id[plans.recommended].iloc[0])
         lines.append(f"Recommended (plan {other}): {headline(study, other)}.")
-    return [line for line in (*lines, _along(study), _paths(study), _running(study)) if line]
+    return [line for line in (*lines, _along(study), _paths(study), *_running(study)) if line]
 
 
 def complies(study: StudyData) -> bool:
@@ -49,8 +50,25 @@ def complies(study: StudyData) -> bool:
 
 
 def mean_propensity(study: StudyData) -> float:
-    """The chosen plan's utility for each dwelling."""
-    return float(study.plan().utility / study.layers["homes"].dwellings.sum())
+    """The mean over dwellings under the chosen plan, with any existing stops."""
+    homes = study.layers["homes"]
+    return float((homes.propensity * homes.dwellings).sum() / homes.dwellings.sum())
+
+
+def gap_in_words(study: StudyData) -> str:
+    """Say how good the recommendation is; '' for a result that has no gap."""
+    gap, plans = study.number("gap"), study.layers["plans"]
+    if math.isnan(gap):
+        return ""
+    best, percent = plans[plans.recommended].iloc[0], f"{math.ceil(gap * 1000) / 10:g}%"
+    if best.kind == "routes":
+        stops = f"the best {counted(best.n_stops, 'stop')}, chosen with no regard to routes"
+        return (
+            f"Its access is that of {stops}."
+            if gap <= 1e-6
+            else f"No more than {percent} more access comes from {stops}."
+        )
+    return f"No plan of these counts is {f'more than {percent} ' if gap else ''}better."
 
 
 def site_facts(site: StudyData) -> dict[str, str]:
@@ -92,35 +110,108 @@ def _best_access(study: StudyData, n_stops: int) -> pd.Series | None:
     return best.iloc[0] if len(best) else None
 
 
+def _fits_anywhere(study: StudyData) -> bool:
+    return study.run.get("bus", "any") == "any"
+
+
+def _against_best(study: StudyData, plan: pd.Series) -> str:
+    best = _best_access(study, plan.n_stops)
+    if best is None or plan.kind in ("routes", "with-works"):
+        return ""
+    if best.plan_id == plan.plan_id:
+        return "; the best-access route"
+    walk = _compared(plan.utility, best.utility, "{:.1%} less", "{:.1%} more", "about the same")
+    if not _fits_anywhere(study):
+        ride = _compared(plan.minutes, best.minutes, "{:.0%} quicker than", "{:.0%} slower than", "as quick as")
+        return f"; {ride} the best-access route, for {walk} access"
+    ride = _compared(plan.length_m, best.length_m, "{:.0%} shorter than", "{:.0%} longer than", "as long as")
+    saved = best.u_turns - plan.u_turns
+    turns = f"; {counted(saved, 'U-turn')} fewer" if saved > 0 and study.number("u_turn_cost") else ""
+    return f"; {ride} the best-access route, for {walk} access{turns}"
+
+
 def _compared(value: float, base: float, less: str, more: str, same: str) -> str:
-    text = (less if value < base else more).format(abs(value / base - 1))
+    text = (less if value < base else more).format(abs(value / base - 1) if base else 0)
     return same if text.startswith(("0%", "0.0%")) else text
 
 
-def _near(study: StudyData, share: float) -> str:
-    """Put a coverage into words. It is never rounded across the standard, or up to all."""
+def _percent(study: StudyData, share: float) -> str:
+    """Round a coverage, but never across the standard, or up to all."""
     standard, whole = study.number("standard"), round(share * 100)
     roundable = meets(share, standard) == (whole >= standard) and (whole < 100 or meets(share, 100))
-    percent = whole if roundable else f"{math.floor(share * 1000 + ROUNDING) / 10:.1f}"
-    return f"{percent}% of homes within {study.number('within'):g} m"
+    return f"{whole}%" if roundable else f"{math.floor(share * 1000 + ROUNDING) / 10:.1f}%"
+
+
+def _near(study: StudyData, share: float) -> str:
+    return f"{_percent(study, share)} of dwellings within {study.number('within'):g} m"
+
+
+def _works(study: StudyData, plan_id: int) -> str:
+    """Count a plan's works by kind; '' if it has none."""
+    works = study.layers["plan_works"]
+    kinds = works.kind[works.plan_id == plan_id].value_counts()
+    parts = [
+        f"{_NUMBERS[n] if n < len(_NUMBERS) else n} {noun}{'s' * (n > 1)}"
+        for kind, noun in _WORKS.items()
+        if (n := int(kinds.get(kind, 0)))
+    ]
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def _before_and_after(study: StudyData) -> str:
+    before, plan = study.number("coverage_before"), study.plan()
+    if math.isnan(before):
+        return ""
+    text = (
+        f"Existing stops cover {_percent(study, before)} of dwellings; with plan {plan.plan_id} it is "
+        f"{_percent(study, plan.coverage)}."
+    )
+    needless = f" No new route is needed to meet the standard of {study.number('standard'):g}%."
+    return text + needless * bool(meets(before, study.number("standard")))
 
 
 def _standard(study: StudyData) -> str:
-    plan, homes, standard = study.plan(), study.layers["homes"], study.number("standard")
-    beyond = homes.dwellings[~(homes.walk_m <= study.number("within"))].sum()
+    plan, dwellings, standard = study.plan(), study.layers["homes"].dwellings.sum(), study.number("standard")
+    beyond = round((1 - plan.coverage) * dwellings)
     verdict = "meets" if meets(plan.coverage, standard) else "does not meet"
     return (
-        f"It {verdict} the standard of {standard:g}%: {beyond:,.0f} of {counted(homes.dwellings.sum(), 'dwelling')} "
+        f"It {verdict} the standard of {standard:g}%: {beyond:,} of {counted(dwellings, 'dwelling')} "
         f"{'is' if beyond == 1 else 'are'} farther, and the mean walk is {plan.mean_walk_m:.0f} m."
     )
 
 
+def _with_works(study: StudyData) -> str:
+    plans = study.layers["plans"]
+    if not (plans.kind == "with-works").any():
+        return ""
+    best, other = plans[plans.recommended].iloc[0], plans[plans.kind == "with-works"].iloc[0]
+    start = f"With {_works(study, best.plan_id)}" if best.n_works else "As built"
+    return (
+        f"{start}, {_percent(study, best.coverage)} of dwellings are within {study.number('within'):g} m. "
+        f"{_works(study, other.plan_id).capitalize()}{' in all' * bool(best.n_works)} would make it "
+        f"{_percent(study, other.coverage)} (plan {other.plan_id})."
+    )
+
+
 def _proof(study: StudyData) -> str:
-    plan = study.plan()
+    plan, gap = study.plan(), gap_in_words(study)
+    if plan.kind == "routes":
+        routes = study.routes()
+        proven = routes.route_no[routes.proven].astype(str).tolist()
+        which = (
+            f"Route {proven[0]} is"
+            if len(proven) == 1
+            else f"Routes {', '.join(proven)} are"
+            if proven
+            else "No route is"
+        )
+        return f"The whole is not proven. {which} proven best given the others. {gap * bool(plan.recommended)}".strip()
+    if plan.recommended and gap:
+        return f"{'Not proven' if study.number('gap') else 'Proven'}. {gap}"
     if plan.kind != "front":
-        return f"It is a plan of the kind {plan.kind}, for comparison with the front."
+        return f"It is a plan of the kind {plan.kind}, for comparison with the front. {gap}".strip()
     if not plan.proven:
-        return "Not proven: a better plan may exist."
+        return f"Not proven: a better plan may exist. {gap}".strip()
     others = "" if study.proven else " Some other counts are not proven."
     rival = f"no other plan of {counted(plan.n_stops, 'stop')}"
     return f"Proven: {rival} has better access without a costlier route.{others}"
@@ -135,7 +226,7 @@ def _checked(study: StudyData) -> list[str]:
     best = _best_access(study, plan.n_stops)
     if best is not None:
         gap = _compared(plan.utility, best.utility, "{:.1%} below", "{:.1%} above", "level with")
-        limited = any(study.run[key] for key in ("keep", "max_length", "require_standard"))
+        limited = any(study.run.get(key) for key in ("keep", "max_length", "max_minutes", "require_standard"))
         stops = counted(plan.n_stops, "stop") + " within your limits" * limited
         lines.append(
             f"Its access is {gap} the {'proven optimum' if best.stops_proven else 'best found'} for "
@@ -184,13 +275,27 @@ def _paths(study: StudyData) -> str:
     )
 
 
-def _running(study: StudyData) -> str:
-    plan = study.plan()
-    reverse = "can also" if plan.reversible else "cannot"
-    text = f"A loop takes {plan.minutes:.0f} minutes, and {reverse} be driven in reverse."
-    if "buses" not in plan:
-        return text
-    return (
-        f"{text} Every {study.number('headway'):g} minutes, that is a cycle of {plan.cycle_min:.1f} minutes with "
-        f"layover, {counted(plan.buses, 'bus', 'buses')} and {plan.bus_km_per_hour:.1f} bus-km an hour."
-    )
+def _running(study: StudyData) -> list[str]:
+    plan, routes = study.plan(), study.routes()
+    several, through = len(routes) > 1, "exit" in study.layers
+    lines = []
+    for route in routes.itertuples():
+        start = f"Route {route.route_no} has {counted(route.n_stops, 'stop')}, and takes" if several else ""
+        if through:
+            quickest = study.number("quickest_min")
+            text = (
+                f"{start or 'A trip takes'} {route.minutes:.0f} minutes each way: {route.minutes - quickest:.1f} "
+                f"minutes more than the quickest drive from the entry to the exit, which takes {quickest:.1f}."
+            )
+        else:
+            reverse = f", and {'can also' if route.reversible else 'cannot'} be driven in reverse"
+            text = f"{start or 'A loop takes'} {route.minutes:.0f} minutes{reverse * (not several)}."
+        if "buses" in routes:
+            text += (
+                f" Every {study.number('headway'):g} minutes, that is a cycle of {route.cycle_min:.1f} minutes with "
+                f"layover, {counted(route.buses, 'bus', 'buses')} and {route.bus_km_per_hour:.1f} bus-km an hour."
+            )
+        lines.append(text)
+    if several or through:
+        lines.append(f"The mean ride to the entry and back from it is {plan.mean_ride_min:.1f} minutes.")
+    return lines

@@ -16,9 +16,13 @@ _MARGIN_M = 15.0
 
 def catchments(study: StudyData, served: pd.DataFrame) -> gpd.GeoDataFrame:
     """Give each stop the built-up ground that is nearer to its own homes than to any other's."""
+    if served.empty:
+        return gpd.GeoDataFrame({"stop_seq": np.empty(0, int), "dwellings": np.empty(0)}, geometry=[])
     xy, first = np.unique(study.walks.xy[served.home_id].round(2), axis=0, return_index=True)
     points, seq = shapely.points(xy), served.stop_seq.to_numpy(int)[first]
-    lots = study.ground.to_metres(study.layers["lots"].geometry.to_numpy()) if "lots" in study.layers else []
+    lots = []
+    if (outlined := study.layers.get("lots")) is not None:
+        lots = study.ground.to_metres(outlined.geometry[outlined.home_id.isin(served.home_id)].to_numpy())
     built = np.concatenate([points, shapely.convex_hull(np.array(lots, object))])
     outline = shapely.union_all(shapely.buffer(built, _BRIDGED_M, quad_segs=3)).buffer(_MARGIN_M - _BRIDGED_M)
     cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(points), extend_to=outline, ordered=True))

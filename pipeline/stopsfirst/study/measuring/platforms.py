@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from stopsfirst.study.measures import minutes
 from stopsfirst.study.record import StudyData
 from stopsfirst.study.routes import first_passed
 
@@ -24,7 +25,8 @@ def driving_side(study: StudyData) -> str:
 def platforms(study: StudyData, arcs: Sequence[int], stops: pd.DataFrame) -> gpd.GeoDataFrame:
     """Place stops along a drive, in ground metres and in the order that it passes them.
 
-    A stop at a junction goes on its far side. One between junctions stays where it is.
+    A stop at a junction goes on its far side. One between junctions stays where it is. `minutes` is when the bus
+    arrives.
     """
     links, serving = study.links, [set(map(int, nodes.split())) for nodes in stops.nodes]
     driven_m = links.driven_m(arcs)
@@ -45,4 +47,6 @@ def platforms(study: StudyData, arcs: Sequence[int], stops: pd.DataFrame) -> gpd
     offset = np.column_stack([north, -east]) / np.maximum(np.hypot(east, north), 1e-9)[:, None] * _KERB_M
     fields = pd.DataFrame(stops[["seq", "candidate_id", "name"]]).assign(side=side, along_m=metres)
     frame = gpd.GeoDataFrame(fields, geometry=shapely.points(here + (offset if side == "right" else -offset)))
-    return frame.sort_values("along_m", kind="stable", ignore_index=True)
+    frame = frame.sort_values("along_m", kind="stable", ignore_index=True)
+    cost_m = np.interp(frame.along_m, driven_m, study.cost_along(arcs))
+    return frame.assign(minutes=minutes(cost_m, np.arange(len(frame)), study.speed_kmh))

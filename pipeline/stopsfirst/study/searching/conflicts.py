@@ -7,11 +7,14 @@ from dataclasses import replace
 
 from stopsfirst.errors import NoPlanError, StandardNotMetError
 from stopsfirst.notes import counted
+from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import MAX_STOPS
+from stopsfirst.settings.study import Settings
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import most_covered
 from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.solve.search import cheapest_plan
+from stopsfirst.study.measures import minutes
 from stopsfirst.study.model import Model
 from stopsfirst.study.searching.counts import fewest_that_will_do, lower_standard
 
@@ -30,27 +33,50 @@ def why_no_plan(model: Model, counts: tuple[int, ...], *, proven: bool) -> NoPla
     stops = counted(counts[0], "stop") if len(counts) == 1 else f"{counts[0]} to {counts[-1]} stops"
     stops += " with those of --keep" if problem.keep else ""
     if problem.cover is not None:
-        best = most_covered(model.near, model.dwellings, counts[-1], clock.share(0.3), problem.keep)
+        best = most_covered(model.near, model.demand.dwellings, counts[-1], clock.share(0.3), problem.keep)
         if best.proven and best.dwellings < problem.cover.needed:
-            share, fewest = best.dwellings / model.dwellings.sum(), fewest_that_will_do(model, clock)
+            share, fewest = best.dwellings / model.demand.dwellings.sum(), fewest_that_will_do(model, clock)
             more = f"--stops {fewest}" if fewest <= MAX_STOPS else "a smaller --area"
             return StandardNotMetError(
                 f"--require-standard cannot hold: {stops} can put at most {share:.1%} of dwellings within "
                 f"{settings.within:g} m. Give {more}, or {lower_standard(share)}."
             )
-    if settings.max_length:
-        unlimited = replace(problem, max_cost=math.inf)
-        fronts = [cheapest_plan(unlimited, n, clock.share(1 / (len(counts) - i))) for i, n in enumerate(counts)]
-        cheapest_m = min((plan.length for front in fronts for plan in front.plans), default=math.inf)
-        if settings.max_length < cheapest_m < math.inf:
-            loop = "cheapest loop" if all(front.proven for front in fronts) else "cheapest loop found"
-            return (NoPlanError if problem.cover is None else StandardNotMetError)(
-                f"--max-length {settings.max_length:g} cannot hold: the {loop} through {stops}"
-                f"{' that meet the standard' if problem.cover else ''} costs {round(cheapest_m, 1):g} m. "
-                f"Give --max-length {math.ceil(cheapest_m - SAME_COST_M)} or more."
-            )
+    if (settings.max_length or settings.max_minutes) and (too_long := _too_long(model, counts, stops, clock)):
+        return (NoPlanError if problem.cover is None else StandardNotMetError)(too_long)
     if not proven:
         cure = "Raise --time-limit" if settings.method == "exact" else "Use --method exact"
         return NoPlanError(f"The search ended before it found a plan of {stops} within your limits. {cure}.")
     cure = "--u-turns allow" if settings.u_turns == "never" else "fewer --stops or another --entry"
     return NoLoopError(f"No loop that a bus can drive links {stops}. Give {cure}.")
+
+
+def limits_of(settings: Settings) -> str:
+    """Name the limits that were given."""
+    return " or ".join(
+        flag(name) for name in ("max_length", "max_minutes", "require_standard") if getattr(settings, name)
+    )
+
+
+def _too_long(model: Model, counts: tuple[int, ...], stops: str, clock: Clock) -> str:
+    """Say which limit on a route is too low, if one is."""
+    settings, unlimited = model.settings, replace(model.problem, max_cost=math.inf, max_trip=math.inf)
+    fronts = [cheapest_plan(unlimited, n, clock.share(1 / (len(counts) - i))) for i, n in enumerate(counts)]
+    plans = [plan for front in fronts for plan in front.plans]
+    if not plans:
+        return ""
+    found = "" if all(front.proven for front in fronts) else " found"
+    route = f"{'loop' if model.network.exit is None else 'route'}{found} through {stops}"
+    route += " that meet the standard" if settings.require_standard else ""
+    cheapest_m = min(plan.length for plan in plans)
+    quickest = min(minutes(plan.length, len(plan.stops), model.speed_kmh) for plan in plans)
+    if settings.max_length and settings.max_length < cheapest_m:
+        return (
+            f"--max-length {settings.max_length:g} cannot hold: the cheapest {route} costs {round(cheapest_m, 1):g} m. "
+            f"Give --max-length {math.ceil(cheapest_m - SAME_COST_M)} or more."
+        )
+    if settings.max_minutes and settings.max_minutes < quickest:
+        return (
+            f"--max-minutes {settings.max_minutes:g} cannot hold: the quickest {route} takes {quickest:.1f} minutes. "
+            f"Give --max-minutes {math.ceil(quickest * 10 - 1e-6) / 10:g} or more."
+        )
+    return ""

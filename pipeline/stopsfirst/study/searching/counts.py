@@ -11,9 +11,10 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.settings.site import MAX_STOPS
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import fewest_stops
-from stopsfirst.study.measures import ROUNDING, meets
+from stopsfirst.solve.problem import Cover
+from stopsfirst.solve.recommendation import search_study
+from stopsfirst.study.measures import NEARLY_THE_BEST, ROUNDING
 from stopsfirst.study.model import Model
-from stopsfirst.study.recommend import NEARLY_THE_BEST
 
 _AUTO_COUNTS = 5
 
@@ -26,6 +27,9 @@ def settle_counts(model: Model, clock: Clock) -> tuple[tuple[int, ...], list[Not
         _refuse_too_many(_fewest_conceivable(model), "at least")
         first = fewest_that_will_do(model, clock)
         _refuse_too_many(first, "about")
+        if (settings.max_length or settings.max_minutes) and settings.routes == 1 and not settings.require_standard:
+            fewer = _fewest_within_limits(model, first, clock)
+            return (*range(fewer, min(first, fewer + _AUTO_COUNTS)), *counts_from(first, model)), []
         return tuple(counts_from(first, model)), []
 
     counts = tuple(n for n in settings.counts if least <= n <= most)
@@ -55,15 +59,32 @@ def fewest_that_will_do(model: Model, clock: Clock) -> int:
     return len(fewest.stops)
 
 
+def _fewest_within_limits(model: Model, n: int, clock: Clock) -> int:
+    """Return about the fewest stops that cover as many as a route within the limits can. That is n, if it is all."""
+    least = max(1, len(model.network.kept))
+    while True:
+        found = search_study(
+            model.problem, [n], model.merit, clock.share(0.5), standard=model.standard, whole_fronts=False
+        )
+        if found.best or n == least:
+            break
+        n = max(least, n // 2)
+    if found.best is None or found.widest is None:
+        return n
+    stops = sorted(found.widest.stops)
+    cover = Cover(model.near[:, stops], model.demand.dwellings, found.needed)
+    fewest = fewest_stops(cover, clock, [stops.index(stop) for stop in model.problem.keep])
+    return len(fewest.stops) if fewest else n
+
+
 def _share_that_will_do(model: Model) -> float:
-    reachable = meets(model.most_coverage, model.settings.standard)
-    return model.settings.standard / 100 if reachable else model.most_coverage - NEARLY_THE_BEST
+    return model.settings.standard / 100 if model.can_meet_standard else model.most_coverage - NEARLY_THE_BEST
 
 
 def _fewest_conceivable(model: Model) -> int:
     """Return the stops that it would take if no two were near the same home: a bound that needs no search."""
     # Unlike @, einsum makes no copy of the matrix in floats.
-    each = np.sort(np.einsum("h,hc->c", model.dwellings, model.near))[::-1]
+    each = np.sort(np.einsum("h,hc->c", model.demand.dwellings, model.near))[::-1]
     return 1 + int(np.searchsorted(each.cumsum(), model.cover(_share_that_will_do(model)).needed))
 
 
@@ -95,7 +116,7 @@ def out_of_reach(model: Model) -> str:
 def _more_candidates(model: Model) -> str:
     spacing_m = (model.settings.mid_block or 200) / 2
     cure = f"add candidates between junctions with --mid-block {max(spacing_m, 10):g}"
-    at_dead_ends = len(model.candidates) < len(model.network.candidates)
+    at_dead_ends = len(model.candidates) < len(model.network.candidates) and model.settings.u_turns == "never"
     return f"{cure} or in dead ends with --u-turns allow" if at_dead_ends else cure
 
 
@@ -106,17 +127,22 @@ def _check_candidates(model: Model) -> None:
             "The site has no candidate: no junction of three streets that a bus can reach from the entry. "
             "Add candidates with --mid-block 100 or --candidates, or look for gaps with stopsfirst inspect."
         )
+    if network.exit is not None and not (model.candidates and {*network.kept, *network.given} <= set(model.nodes)):
+        raise NoPlanError(
+            f"A bus cannot serve {'a stop of --keep or --at' if model.candidates else 'any candidate'} both ways "
+            "between the entry and the exit. Check the one-way streets, or give --u-turns allow."
+        )
     if not model.candidates or not {*network.kept, *network.given} <= set(model.nodes):
         which = "a stop of --keep or --at" if model.candidates else "any candidate"
         raise NoPlanError(
             f"A bus cannot come back from {which} without a U-turn. Give --u-turns allow, or add a turnarounds layer."
         )
-    if not model.near.any() and not model.value.any():
+    if not model.near.any() and not np.isfinite(model.demand.walks.metres(model.nodes)).any():
         raise NoPlanError(
             "No home can walk to any candidate. Check that the homes' streets join the bus roads "
             "(stopsfirst inspect shows where they do not), or give --walk detour."
         )
-    if settings.require_standard and not meets(model.most_coverage, settings.standard):
+    if settings.require_standard and not model.can_meet_standard:
         raise StandardNotMetError(
             f"--require-standard cannot hold: all candidates together put only {model.most_coverage:.1%} of "
             f"dwellings within {settings.within:g} m. Give {lower_standard(model.most_coverage)}, "

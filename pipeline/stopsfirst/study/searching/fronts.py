@@ -1,118 +1,105 @@
-"""Share the time among the searches, and gather their routes."""
+"""The fronts of a study of one route, and the plans that meet the standard beside them."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from dataclasses import dataclass, replace
 
-import numpy as np
-import pandas as pd
-
-from stopsfirst.ground import Ground
-from stopsfirst.network.matching import match_line
-from stopsfirst.notes import Note, Progress, counted
+from stopsfirst.notes import Note, Progress, quietly
+from stopsfirst.settings.site import MAX_STOPS
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.genetic import genetic_fronts
-from stopsfirst.solve.problem import Front
-from stopsfirst.solve.search import search_fronts
+from stopsfirst.solve.problem import Front, FrontPlan
+from stopsfirst.solve.recommendation import Findings, search_study
+from stopsfirst.study.measures import NEARLY_THE_BEST
 from stopsfirst.study.model import Model
-from stopsfirst.study.recommend import eligible, merit
-from stopsfirst.study.routes import Route, front_routes
-from stopsfirst.study.searching import comparisons
-from stopsfirst.study.searching.conflicts import NoLoopError, why_no_plan
-from stopsfirst.study.searching.counts import settle_counts
+from stopsfirst.study.routes import FoundPlan
+from stopsfirst.study.searching.conflicts import why_no_plan
 
-_ASIDE = 0.1
-"""The share of the time left that each lesser search may take, so that most goes to the fronts."""
+_FOR_THE_BOUND = 0.1
 
 
-def find_routes(
-    model: Model, drawn: np.ndarray, ground: Ground, clock: Clock, progress: Progress, *, may_lift_ban: bool
-) -> tuple[Model, list[Route], list[Note]]:
-    """Find the fronts and the plans that are set beside them.
+@dataclass(frozen=True)
+class Searched:
+    """The plans that can be recommended, and what is known of those that were not found."""
 
-    A bus may be able to come back from each stop and yet not link them all. Only a search shows that,
-    so the model is returned too, in case U-turns had to be allowed.
-    """
-    try:
-        return model, *_routes(model, drawn, ground, clock, progress)
-    except NoLoopError:
-        if not may_lift_ban or model.settings.u_turns == "allow":
-            raise
-    model, lifted = model.allowing_u_turns("no loop links the stops")
-    routes, notes = _routes(model, drawn, ground, clock, progress)
-    return model, routes, [*lifted, *notes]
+    plans: Sequence[FoundPlan]
+    best: FoundPlan
+    bound: float | Mapping[int, float]
+    """The most merit that an eligible plan can have; with several routes, the most utility of each count of stops."""
+    proven: bool
+    """Whether the best is."""
+    notes: Sequence[Note] = ()
 
 
-def _routes(
-    model: Model, drawn: np.ndarray, ground: Ground, clock: Clock, progress: Progress
-) -> tuple[list[Route], list[Note]]:
-    counts, notes = settle_counts(model, clock.share(_ASIDE))
-    given = _given(model, clock.share(_ASIDE))
-    along, along_notes = _along(model, drawn, ground, counts, clock.share(_ASIDE))
-    squared, squared_notes = comparisons.squared_walks(model, counts, clock.share(_ASIDE))
-    fronts = _fronts(model, counts, clock.share(1 - _ASIDE / 4), progress)
-
-    empty = tuple(n for n in counts if not fronts[n].plans)
-    if empty:
-        error = why_no_plan(model, empty, proven=all(fronts[n].proven for n in empty))
-        if empty == counts:
+def search_one_route(
+    model: Model, counts: Sequence[int], clock: Clock, progress: Progress = quietly, *, whole: bool = True
+) -> Searched:
+    """Prove the recommendation, and with the time that is left the whole fronts, if they are wanted."""
+    settings = model.settings
+    most = 0 if settings.counts else min(MAX_STOPS, len(model.candidates))
+    if settings.method == "genetic" and whole:
+        found = _genetic(model, counts, most, clock, progress)
+    else:
+        found = search_study(
+            model.problem,
+            counts,
+            model.merit,
+            clock,
+            standard=model.standard,
+            most=most,
+            whole_fronts=whole,
+            threads=settings.threads,
+            progress=progress,
+        )
+    notes = []
+    if empty := tuple(n for n in counts if not found.fronts[n].plans):
+        error = why_no_plan(model, empty, proven=all(found.fronts[n].proven for n in empty))
+        if found.best is None:
             raise error
         notes.append(Note("warning", "count_has_no_plan", str(error)))
-    routes = front_routes(model, fronts)
-    retraced, retraced_notes = comparisons.in_and_outs(model, [r for r in routes if r.best_access], clock)
-    notes += [*along_notes, *retraced_notes, *squared_notes]
-    return [*routes, *retraced, *squared, *along, *given], notes
+    if not found.needed_proven:
+        message = "The time ran out before it was settled whether a plan of these counts can cover more dwellings."
+        notes.append(Note("warning", "coverage_not_proven", message))
+    assert found.best is not None, "some count has a plan"
+    plans = _driven(model, found)
+    return Searched([*plans.values()], plans[found.best], found.bound, found.gap == 0, notes)
 
 
-def _fronts(model: Model, counts: Sequence[int], clock: Clock, progress: Progress) -> Mapping[int, Front]:
-    settings = model.settings
-    progress(
-        f"Choosing stops for {counted(len(model.dwellings), 'home')} from {counted(len(model.nodes), 'candidate')}"
-    )
-    if settings.method == "genetic":
-        return genetic_fronts(model.problem, counts, clock, seed=settings.seed, progress=progress)
-    rank = partial(_most_useful_first, model)
-    return search_fronts(model.problem, counts, clock, threads=settings.threads, rank=rank, progress=progress)
+def _driven(model: Model, found: Findings) -> dict[FrontPlan, FoundPlan]:
+    """Drive every plan of the fronts, from best access to shortest, and then those that are on none."""
+    plans: dict[FrontPlan, FoundPlan] = {}
+
+    def add(kind: str, plan: FrontPlan, proven: bool, **marks: bool) -> None:
+        route = model.route(plan.stops, plan.arrivals, proven=proven)
+        plans.setdefault(plan, FoundPlan(kind, (route,), model.service, **marks))
+
+    for _, front in sorted(found.fronts.items()):
+        for rank, plan in enumerate(reversed(front.plans)):
+            top = rank == 0
+            # The recommendation is proven before its front, but that says nothing of whether its access is the best.
+            best = plan == found.best and found.gap == 0 and (front.access_proven or not top)
+            add("front", plan, front.proven or best, best_access=top, stops_proven=top and front.access_proven)
+    for front in found.standard.values():
+        add("standard", front.plans[0], front.proven)
+    if found.widest and all(set(plan.stops) != set(found.widest.stops) for plan in plans):
+        add("standard", found.widest, proven=False)
+    return plans
 
 
-def _most_useful_first(model: Model, fronts: Mapping[int, Front]) -> list[int]:
-    """Order the counts by how likely each is to hold the recommendation."""
-    settings = model.settings
-    plans = pd.DataFrame(
-        [
-            (n, plan.utility, plan.length, model.coverage(plan.stops))
-            for n, front in fronts.items()
-            for plan in front.plans
-        ],
-        columns=["n_stops", "utility", "cost_m", "coverage"],
-    ).assign(kind="front")
-    plans = plans.assign(
-        eligible=plans.index.isin(eligible(plans, settings.standard).index),
-        merit=merit(plans, settings.min_gain),
-    )
-    ranked = plans.sort_values(["eligible", "merit"], ascending=False).n_stops.tolist()
-    return list(dict.fromkeys([*ranked, *fronts]))
+def _genetic(model: Model, counts: Sequence[int], most: int, clock: Clock, progress: Progress) -> Findings:
+    """Search as the paper does. The bound is on every plan of those counts, eligible or not."""
+    problem, seed = model.problem, model.settings.seed
+    fronts = dict(genetic_fronts(problem, counts, clock.share(1 - _FOR_THE_BOUND), seed=seed, progress=progress))
+    while (best := _best(model, fronts)) and len(best.stops) == max(fronts) < most and not clock.expired:
+        fronts |= genetic_fronts(problem, [max(fronts) + 1], clock.share(0.5), seed=seed, progress=progress)
+    exact = search_study(problem, fronts, model.merit, clock.share(_FOR_THE_BOUND), whole_fronts=False)
+    return replace(exact, fronts=fronts, standard={}, best=best, gap=exact.gap or 1.0)
 
 
-def _given(model: Model, clock: Clock) -> list[Route]:
-    if not model.network.given:
-        return []
-    route = comparisons.loop_through(model, "given", model.ids(model.network.given), clock)
-    if route is None:
-        raise NoLoopError("No loop that a bus can drive links the stops of --at. Give --u-turns allow.")
-    return [route]
-
-
-def _along(
-    model: Model, drawn: np.ndarray, ground: Ground, counts: Sequence[int], clock: Clock
-) -> tuple[list[Route], list[Note]]:
-    if not len(drawn):
-        return [], []
-    arcs = match_line(model.turns, drawn, ground)
-    if not arcs:
-        raise NoLoopError(
-            "A bus cannot follow the line of --along from the entry and back. "
-            "Check it against the one-way streets, or give --u-turns allow."
-        )
-    return comparisons.stops_along(model, arcs, drawn, counts, clock)
+def _best(model: Model, fronts: Mapping[int, Front]) -> FrontPlan | None:
+    plans = [plan for front in fronts.values() for plan in front.plans]
+    coverage = {plan: model.demand.coverage(model.candidates[stop] for stop in plan.stops) for plan in plans}
+    most, needed = max(coverage.values(), default=0), model.settings.standard / 100
+    eligible = [plan for plan in plans if coverage[plan] >= (needed if most >= needed else most - NEARLY_THE_BEST)]
+    return max(eligible, key=lambda plan: model.merit.of(plan.utility, plan.length, len(plan.stops)), default=None)

@@ -1,0 +1,1 @@
+"""Several routes that share a site: its stops parted among them, and each improved with the others held."""

@@ -1,0 +1,90 @@
+"""A study of several routes that share a site."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from stopsfirst.errors import NoPlanError, StandardNotMetError
+from stopsfirst.notes import Note, Progress, counted, quietly
+from stopsfirst.settings.site import MAX_STOPS
+from stopsfirst.settings.study import MAX_ROUTES
+from stopsfirst.solve.clock import Clock
+from stopsfirst.solve.median import choose_stops
+from stopsfirst.solve.routes.search import Routes, fewest_routes, search_routes, within_limits
+from stopsfirst.study.measures import meets
+from stopsfirst.study.model import Model
+from stopsfirst.study.routes import FoundPlan
+from stopsfirst.study.searching.conflicts import limits_of, why_no_plan
+from stopsfirst.study.searching.counts import lower_standard
+from stopsfirst.study.searching.fronts import Searched, search_one_route
+
+
+def search_several(
+    model: Model, counts: Sequence[int], clock: Clock, progress: Progress = quietly, *, whole: bool = True
+) -> Searched:
+    """Find routes for each count of stops. If `auto` finds that one route will do, the study is of one."""
+    settings, problem = model.settings, model.problem
+    if not len(within_limits(problem)):
+        raise why_no_plan(model, (1,), proven=True)
+    totals = list(counts) if settings.counts else [_count_that_pays(model, counts[0], clock.share(0.05))]
+    routes, found = settings.routes, dict[int, Routes | None]()
+    if routes == "auto":
+        progress("Finding how many routes it takes")
+        fewest = fewest_routes(problem, model.standard, totals[-1], MAX_ROUTES, clock.share(0.6), settings.threads)
+        if fewest is None or len(fewest.tours) == 1:
+            return search_one_route(model, counts, clock, progress, whole=whole)
+        routes = len(fewest.tours)
+    if not settings.counts:
+        totals = [min(max(totals[0], routes), len(model.candidates))]
+    if totals[-1] < routes:
+        raise NoPlanError(
+            f"--routes {routes} needs a stop for each, and there {'is' if totals[-1] == 1 else 'are'} only "
+            f"{counted(totals[-1], 'stop' if settings.counts else 'candidate')}. Give fewer --routes."
+        )
+    totals = [n for n in reversed(totals) if n >= routes]
+    for i, n in enumerate(totals):
+        progress(f"Sharing {counted(n, 'stop')} among {counted(routes, 'route')}")
+        start = fewest if settings.routes == "auto" and i == 0 else None
+        share = clock.share(1 / (len(totals) - i))
+        found[n] = search_routes(problem, model.standard, routes, n, share, settings.threads, start)
+    return _searched(model, routes, found)
+
+
+def _count_that_pays(model: Model, fewest: int, clock: Clock) -> int:
+    """Go on from the fewest stops that will do, while a further one adds enough utility."""
+    problem, n = model.problem, fewest
+    utility = choose_stops(problem.value, n, clock.share(0.2), problem.keep).utility
+    while n < min(MAX_STOPS, len(model.candidates)):
+        more = choose_stops(problem.value, n + 1, clock.share(0.2), problem.keep).utility
+        if more <= utility * (1 + model.settings.min_gain / 100):
+            break
+        n, utility = n + 1, more
+    return n
+
+
+def _searched(model: Model, routes: int, found: dict[int, Routes | None]) -> Searched:
+    settings, notes = model.settings, []
+    by_count = {own.n_stops: own for _, own in sorted(found.items()) if own}
+    if not by_count:
+        raise NoPlanError(
+            f"No {counted(routes, 'route')} were found that keep to {limits_of(settings) or 'the turn rules'} and "
+            "serve every stop of --keep. Give more --routes, or a higher limit."
+        )
+    if short := [n for n in sorted(found) if n not in by_count and settings.counts]:
+        message = (
+            f"No {counted(routes, 'route')} within your limits were found with {', '.join(map(str, short))} stops."
+        )
+        notes.append(Note("warning", "count_has_no_plan", message))
+    plans = {}
+    for n, own in by_count.items():
+        driven = tuple(model.route(tour.stops, tour.arrivals, proven=tour.proven) for tour in own.tours)
+        plan = FoundPlan("routes", driven, model.service, best_access=True)
+        if not settings.require_standard or meets(model.demand.coverage(plan.stops), settings.standard):
+            plans[n] = plan
+    if not plans:
+        most = max(own.covered for own in by_count.values()) / model.demand.dwellings.sum()
+        raise StandardNotMetError(
+            f"--require-standard cannot hold: the best {counted(routes, 'route')} found put {most:.1%} of dwellings "
+            f"within {settings.within:g} m. Give more --routes or --stops, or {lower_standard(most)}."
+        )
+    return Searched([*plans.values()], plans[max(plans)], {n: by_count[n].bound for n in plans}, False, notes)

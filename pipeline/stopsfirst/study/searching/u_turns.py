@@ -1,0 +1,50 @@
+"""Whether a bus that fits anywhere may make U-turns. For any other, a place to turn is one of the works."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from stopsfirst.notes import Note, counted
+from stopsfirst.study.measures import ROUNDING
+from stopsfirst.study.model import Model
+from stopsfirst.study.searching.works import WORTH_BUILDING
+
+
+def settle_u_turns(model: Model) -> tuple[Model, list[Note]]:
+    """Resolve `auto` to never, unless that spoils the study."""
+    if model.settings.u_turns != "auto":
+        return model, []
+    never = _with(model, "never")
+    because = _harm_of_ban(never)
+    return allowing_u_turns(never, because) if because else (never, [])
+
+
+def allowing_u_turns(model: Model, because: str) -> tuple[Model, list[Note]]:
+    """Lift the ban on U-turns, and say why."""
+    message = (
+        f"U-turns are allowed, at {model.settings.u_turn_cost:.0f} m each: without them {because}. "
+        "Give --u-turns never to ban them, or add a turnarounds layer."
+    )
+    return _with(model, "allow"), [Note("warning", "u_turns_allowed", message)]
+
+
+def _with(model: Model, u_turns: str) -> Model:
+    return replace(model, settings=replace(model.settings, u_turns=u_turns))
+
+
+def _harm_of_ban(never: Model) -> str:
+    """Say how banning U-turns spoils the study; '' if it does not."""
+    network, settings, left = never.network, never.settings, len(never.candidates)
+    if left == len(network.candidates):
+        return ""
+    if left == 0:
+        return "a bus cannot come back from any candidate"
+    if not {*network.kept, *network.given} <= set(never.nodes):
+        return "a bus cannot come back from a stop that you gave"
+    if left < max(settings.counts, default=0):
+        return f"there would be only {counted(left, 'candidate')} for {max(settings.counts)} stops"
+    allowed = _with(never, "allow")
+    banned, most = never.most_coverage, allowed.most_coverage
+    if (allowed.can_meet_standard and not never.can_meet_standard) or most - banned > WORTH_BUILDING + ROUNDING:
+        return f"at most {banned:.1%} of dwellings could be within {settings.within:g} m, against {most:.1%}"
+    return ""
