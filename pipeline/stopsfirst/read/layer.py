@@ -3,16 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 
 import geopandas as gpd
 import numpy as np
 import shapely
 from pyproj import CRS
 
+from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.shapes import KIND_NAMES, Bounds, centres, kinds_of, shapes_of
+
+MOST_FEATURES = 2_000_000
+
+
+class HiddenError(InputError):
+    """All of a layer is hidden in its file, so no other layer is a poor substitute for it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +27,7 @@ class Rest:
     """The features of a layer that is too large to read before it is known which part is wanted."""
 
     count: int
-    bounds: Bounds
+    bounds: Callable[[], Bounds]
     read: Callable[[Bounds | None], gpd.GeoDataFrame]
 
 
@@ -39,6 +46,8 @@ class Layer:
         drawn: it is a CAD layer, whose lines may be the edges of lots.
         captions: the text of a drawing, as points with `name`, which may hold its lot numbers.
         notes: what was guessed or left out in reading it, told only if it is used.
+        refusal: why it cannot be read, which is told only if it is wanted. Its frame is then empty.
+        expected: the kinds of geometry that such a layer is taken to hold, so that no other is used in its place.
     """
 
     name: str
@@ -51,10 +60,19 @@ class Layer:
     captions: gpd.GeoDataFrame | None = None
     notes: tuple[Note, ...] = ()
     rest: Rest | None = None
+    refusal: InputError | None = None
+    expected: frozenset[int] = frozenset()
 
     def read(self, window: Bounds | None = None) -> gpd.GeoDataFrame:
         """Return the features, or those that reach into a window of the layer's own coordinates."""
+        if self.refusal:
+            raise self.refusal
         if self.rest:
+            if window is None and self.rest.count > MOST_FEATURES:
+                raise InputError(
+                    f"{self.label} has {self.rest.count:,} features, and up to {MOST_FEATURES:,} are read at once. "
+                    "Give --area, or save the part that is needed."
+                )
             return self.rest.read(window)
         if window is None or self.drawn:
             return self.frame
@@ -64,14 +82,14 @@ class Layer:
     @cached_property
     def kinds(self) -> frozenset[int]:
         """The kinds of geometry that it holds."""
-        return frozenset(np.unique(kinds_of(shapes_of(self.frame))).tolist()) - {-1}
+        return frozenset(np.unique(kinds_of(shapes_of(self.frame))).tolist()) - {-1} | self.expected
 
     @cached_property
     def bounds(self) -> Bounds:
         """Its extent, in its own coordinates."""
-        shapes = shapes_of(self.frame)
+        shapes = shapes_of(self.frame if self.rest else self.read())
         west, south, east, north = (
-            self.rest.bounds if self.rest else shapely.total_bounds(shapes[kinds_of(shapes) >= 0])
+            self.rest.bounds() if self.rest else shapely.total_bounds(shapes[kinds_of(shapes) >= 0])
         )
         return west, south, east, north
 
@@ -87,7 +105,7 @@ class Layer:
         if self.rest:
             counts = np.where(counts == counts.max(), self.rest.count, 0)
         held = [counted(count, kind) for count, kind in zip(counts, KIND_NAMES, strict=True) if count]
-        return f"{self.name} ({', '.join(held) or 'empty'})"
+        return f"{self.name} ({', '.join(held) or ('not read' if self.refusal else 'empty')})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +131,17 @@ class Reading:
     fields: dict[str, str] = field(default_factory=dict)
     """The field that each option came to mean."""
     noded: bool = False
+
+
+def unread(name: str, label: str, refusal: InputError) -> Layer:
+    """Return a layer that cannot be read, which need not stop the others."""
+    return Layer(name, label, gpd.GeoDataFrame(geometry=[]), refusal=refusal)
+
+
+def deferred(sample: Layer, count: int, load: Callable[[], Layer]) -> Layer:
+    """Return a large layer that has no index. It is loaded whole, but only once its features are wanted."""
+    loaded = cache(load)
+    return replace(sample, rest=Rest(count, lambda: loaded().bounds, lambda window: loaded().read(window)))
 
 
 def layer_label(name: str, file: str, alone: bool) -> str:

@@ -16,6 +16,8 @@ from stopsfirst.errors import InputError
 YES = frozenset({"yes", "y", "true", "t", "1"})
 NO = frozenset({"no", "n", "false", "f", "0"})
 BLANK = frozenset({"", "null", "<null>", "none", "nan", "na", "n/a", "#n/a", "-", "–", "—", "\\n"})
+LABEL = ":label"
+"""Ends the name of the column that holds the labels of a coded field."""
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -117,7 +119,17 @@ def _number(text: str, decimal: str) -> float:
 
 def fields_of(frame: pd.DataFrame) -> list[str]:
     """Return the names of a frame's fields, without its geometry."""
-    return [name for name, kind in frame.dtypes.items() if kind.name != "geometry"]
+    return [name for name, kind in frame.dtypes.items() if kind.name != "geometry" and not is_label(name)]
+
+
+def is_label(name: object) -> bool:
+    """Tell a column of a coded field's labels from a field."""
+    return str(name).endswith(LABEL)
+
+
+def labelled(frame: pd.DataFrame, field: str) -> pd.Series:
+    """Return a field's values, as their labels if the file has a coded domain for it."""
+    return frame.get(field + LABEL, frame[field]).rename(field)
 
 
 def fields_named(frame: pd.DataFrame, names: str) -> list[str]:

@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pyogrio
 import pytest
 
-from stopsfirst.read.formats.gdal import _guarded
+from stopsfirst.read.formats.guard import guarded
 from tests.read.plans import (
     DWELLINGS,
     EAST,
@@ -192,7 +192,7 @@ def test_gdal_itself_is_kept_offline_only_while_reading(server):
     url, asked = server
 
     def fetch():
-        with _guarded("a"):
+        with guarded("a"):
             pyogrio.list_layers(f"GeoJSON:{url}")
 
     refusal(fetch)

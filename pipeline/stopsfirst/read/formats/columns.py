@@ -15,6 +15,7 @@ from pyproj import CRS
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import LON_LAT, parse_crs
+from stopsfirst.read.formats.geometry import from_text
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.values import codes, key, listed, numbers, texts, undecided, words
@@ -72,10 +73,15 @@ _FILLER = frozenset(
         "zone",
     ]
 )
+_SHAPE = r"(?i)(point|string|polygon|collection|curve|surface|\btin|triangle)[ zm]*\(|^0[01][0-9a-f]{40}"
 _DEGREES = re.compile(
     r"([NSEW]?)\s*(-?)([\d.,]+)\s*[°º]?\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:[\"″”]|'')?)?)?\s*([NSEW]?)",
     re.I,
 )
+
+
+class NoFeaturesError(InputError):
+    """A table has no positions. In a folder, it is one of the look-up tables or licences that downloads come with."""
 
 
 def position_columns(names: Sequence[str]) -> list[list[list[str]]]:
@@ -116,7 +122,7 @@ def table_layer(table: pd.DataFrame, name: str, label: str, notes: list[Note], d
         fields = table.drop(columns=[*columns[: len(columns) == 1], "geometry"], errors="ignore")
         frame = gpd.GeoDataFrame(fields, geometry=shapes)
         return Layer(name, label, frame, crs, typed=True, notes=tuple(notes))
-    raise InputError(
+    raise NoFeaturesError(
         f"{label} has no coordinates in its columns: {listed(table.columns, 20)}. "
         "Give them as x and y, lon and lat, easting and northing, or wkt."
     )
@@ -124,7 +130,7 @@ def table_layer(table: pd.DataFrame, name: str, label: str, notes: list[Note], d
 
 def _holds_positions(columns: pd.DataFrame) -> bool:
     """Tell coordinates from a column that is empty, or that has such a name for another reason."""
-    pattern = r"\d" if columns.shape[1] == 2 else r"(?i)(point|string|polygon|collection)[ zm]*\(|^0[01][0-9a-f]{40}"
+    pattern = r"\d" if columns.shape[1] == 2 else _SHAPE
     return all(any(re.search(pattern, text) for text in texts(columns[name])) for name in columns)
 
 
@@ -133,13 +139,7 @@ def _from_wkt(column: pd.Series, label: str) -> tuple[Shapes, CRS | None]:
     stated = {found[1] for value in text if (found := re.match(r"SRID=(\d+);", value, re.I))}
     if len(stated) > 1:
         raise InputError(f"{label} mixes the coordinate systems {listed(sorted(stated))}. Save it in one.")
-    plain = np.array([re.sub(r"(?i)^SRID=\d+;", "", value).replace("\xa0", " ") for value in text], dtype=object)
-    is_hex = np.array([value[:2] in ("00", "01") for value in plain], dtype=bool)
-    try:
-        shapes: Shapes = shapely.from_wkt(plain, on_invalid="fix")
-        shapes[is_hex] = shapely.from_wkb(plain[is_hex], on_invalid="fix")
-    except NotImplementedError as error:
-        raise InputError(f"{label} holds curves as WKT. Save it from QGIS as a GeoPackage.") from error
+    shapes = from_text([re.sub(r"(?i)^SRID=\d+;", "", value).replace("\xa0", " ") for value in text], label)
     _refuse(column, shapely.is_missing(shapes) & (codes(column) != ""), label, "is not whole WKT")
     return shapes, parse_crs(f"EPSG:{stated.pop()}") if stated - {"0"} else None
 
@@ -173,7 +173,7 @@ def _is_caption(pair: pd.DataFrame) -> Any:
 
 def _angle(text: str) -> float:
     """Return degrees from forms such as 51.56° N and 3°01'08.6"W; NaN for anything else."""
-    found = _DEGREES.fullmatch(text)
+    found = _DEGREES.fullmatch(text) if len(text) < 60 else None
     if found is None:
         return np.nan
     before, minus, *parts, after = found.groups()

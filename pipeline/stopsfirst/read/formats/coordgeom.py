@@ -8,12 +8,14 @@ from __future__ import annotations
 import cmath
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
 from numpy.typing import NDArray
 
 from stopsfirst.errors import InputError
+from stopsfirst.read.formats import limits
 
 Points = Mapping[str, Element]
 """The file's `CgPoint` elements by name."""
@@ -22,28 +24,42 @@ _Run = NDArray[np.complex128]
 # At a radius of 100 m, a chord of one degree strays 4 mm from its arc.
 _STEP = math.radians(1)
 _SAME_POINT = 0.01
+_FARTHEST = 1e12
+"""No place on Earth is this far out, even in millimetres."""
 
 
-def runs_of(owner: Element, points: Points, label: str) -> list[NDArray[np.float64]]:
-    """Return a parcel's or an alignment's unbroken runs of (east, north) vertices."""
-    runs: list[list[complex]] = []
-    for element in owner.findall("CoordGeom/*"):
-        try:
-            piece = _piece(element, points)
-            if not np.isfinite(piece).all():
-                raise ValueError
-        except (ArithmeticError, LookupError, ValueError) as error:
-            raise InputError(
-                f"In {label}, a {element.tag} of {owner.tag} {owner.get('name')} lacks a point or a number "
-                "that it needs. Export the file again, with its points."
-            ) from error
-        if runs and len(piece) and abs(piece[-1] - runs[-1][-1]) < _SAME_POINT < abs(piece[0] - runs[-1][-1]):
-            piece = piece[::-1]
-        if runs and len(piece) and abs(piece[0] - runs[-1][-1]) < _SAME_POINT:
-            runs[-1].extend(piece[1:])
-        elif len(piece) > 1:
-            runs.append(list(piece))
-    return [np.column_stack([np.real(run), np.imag(run)]) for run in runs]
+@dataclass
+class Tracer:
+    """Draws the outlines of one file."""
+
+    points: Points
+    label: str
+    vertices: int = 0
+
+    def runs_of(self, owner: Element) -> list[NDArray[np.float64]]:
+        """Return a parcel's or an alignment's unbroken runs of (east, north) vertices."""
+        runs: list[list[complex]] = []
+        for element in owner.findall("CoordGeom/*"):
+            try:
+                with np.errstate(all="ignore"):
+                    piece = _piece(element, self.points)
+                if not (np.abs(piece) < _FARTHEST).all():
+                    raise ValueError
+            except (ArithmeticError, LookupError, ValueError) as error:
+                raise InputError(
+                    f"In {self.label}, a {element.tag} of {owner.tag} {owner.get('name')} lacks a point or a number "
+                    "that it needs. Export the file again, with its points."
+                ) from error
+            self.vertices += len(piece)
+            if self.vertices > limits.VERTICES:
+                raise limits.too_many(self.label, "vertices", limits.VERTICES, "Export a part of it.")
+            if runs and len(piece) and abs(piece[-1] - runs[-1][-1]) < _SAME_POINT < abs(piece[0] - runs[-1][-1]):
+                piece = piece[::-1]
+            if runs and len(piece) and abs(piece[0] - runs[-1][-1]) < _SAME_POINT:
+                runs[-1].extend(piece[1:])
+            elif len(piece) > 1:
+                runs.append(list(piece))
+        return [np.column_stack([np.real(run), np.imag(run)]) for run in runs]
 
 
 def _piece(element: Element, points: Points) -> _Run:

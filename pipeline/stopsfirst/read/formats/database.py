@@ -55,12 +55,20 @@ def run_table(path: Path) -> dict[str, str]:
     return run if {"format", "version", "ground"} <= run.keys() else {}
 
 
+def layer_names(path: Path) -> list[str]:
+    """Return the layers of a GeoPackage that have geometry; nothing for any other file."""
+    try:
+        with read_only(path) as database:
+            return [name for (name,) in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
+    except sqlite3.Error:
+        return []
+
+
 def columns_of_only_layer(path: Path, name: str) -> set[str]:
     """Return the columns of a GeoPackage's layer; nothing if it lacks that layer, or has others."""
     try:
         with read_only(path) as database:
-            layers = [layer for (layer,) in database.execute("SELECT table_name FROM gpkg_geometry_columns")]
             columns = {column for (column,) in database.execute("SELECT name FROM pragma_table_info(?)", [name])}
     except sqlite3.Error:
         return set()
-    return columns if layers == [name] else set()
+    return columns if columns and layer_names(path) == [name] else set()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +15,11 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import Note, counted
+from stopsfirst.read.formats import limits
+from stopsfirst.read.formats.blocks import Drawing, plain_text
 from stopsfirst.read.formats.text import marked_encoding
-from stopsfirst.read.layer import Layer, layer_label
+from stopsfirst.read.layer import HiddenError, Layer, layer_label, unread
+from stopsfirst.read.values import listed
 from stopsfirst.read.vocabulary.layers import marks_points
 
 _INSUNITS_M = {
@@ -46,8 +48,10 @@ _ORNAMENT = {
 }
 # A quarter circle in 32 chords is short by 0.01%.
 _CHORDS = 32
-_DEEPEST_BLOCK = 16
-_MOST_ENTITIES = 3_000_000
+_FRAME_VERTEX = 16
+"""Marks a control point of a smoothed polyline, which the line does not pass through."""
+_ENTITY = re.compile(rb"\n *0\r?\n(?!VERTEX|SEQEND)[A-Z]")
+_PURGE = "Save only the lots and the roads."
 
 
 def read_dxf(path: Path, label: str, encoding: str | None, scratch: Path) -> list[Layer]:
@@ -57,7 +61,7 @@ def read_dxf(path: Path, label: str, encoding: str | None, scratch: Path) -> lis
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        return _layers(_document(ezdxf, _tidied(path, scratch), encoding), label)
+        return _layers(_document(ezdxf, _tidied(path, label, scratch), encoding), label)
     except InputError:
         raise
     except (ezdxf.DXFError, ArithmeticError, LookupError, StopIteration, TypeError, ValueError) as error:
@@ -66,14 +70,16 @@ def read_dxf(path: Path, label: str, encoding: str | None, scratch: Path) -> lis
         logger.setLevel(level)
 
 
-def _tidied(path: Path, scratch: Path) -> Path:
+def _tidied(path: Path, label: str, scratch: Path) -> Path:
     """Return the file, or a copy without what a text editor may have done to it."""
-    data = tidy = path.read_bytes()
+    data = tidy = limits.whole(path, label, limits.DRAWING_BYTES, _PURGE)
     if not data.startswith(b"AutoCAD Binary"):
         if marked := marked_encoding(data):
             tidy = data.decode(marked).encode()
         if re.search(rb"SECTION[ \t]", tidy):
             tidy = b"\n".join(line.rstrip() for line in tidy.splitlines())
+    if sum(1 for _ in _ENTITY.finditer(tidy)) > limits.ENTITIES:
+        raise limits.too_many(label, "entities", limits.ENTITIES, _PURGE)
     if tidy is data:
         return path
     (scratch / path.name).write_bytes(tidy)
@@ -94,62 +100,41 @@ def _document(ezdxf: Any, path: Path, encoding: str | None) -> Any:
 
 def _layers(document: Any, label: str) -> list[Layer]:
     rows: dict[str, list[dict[str, Any]]] = defaultdict(list)
-    unread: dict[str, Counter[str]] = defaultdict(Counter)
-    captions = []
-    spelling = {layer.dxf.name.lower(): layer.dxf.name for layer in document.layers}
-    for count, (entity, spelt, fields) in enumerate(_placed(document.modelspace(), "0", {}, label, 0)):
-        if count > _MOST_ENTITIES:
-            raise InputError(f"{label} has over {_MOST_ENTITIES:,} entities. Save only the lots and the roads.")
-        name, kind = spelling.setdefault(spelt.lower(), spelt), entity.dxftype()
-        if kind in _TEXT:
-            captions.append(_caption(entity))
-        elif (shapes := _shapes(entity, marks_points(name))) is not None:
-            rows[name] += [{**fields, "geometry": shape} for shape in shapes]
-        elif kind not in _ORNAMENT:
-            unread[name][kind] += 1
+    left: dict[str, Counter[str]] = defaultdict(Counter)
+    captions, drawing = [], Drawing(document, label)
+    for entity, name, fields in drawing.shown():
+        kind = entity.dxftype()
+        try:
+            if kind in _TEXT:
+                captions.append(_caption(entity))
+            elif (shapes := _shapes(entity, marks_points(name))) is not None:
+                rows[name] += [{**fields, "geometry": shape} for shape in shapes]
+            elif kind not in _ORNAMENT:
+                left[name][kind] += 1
+        except (ArithmeticError, LookupError, TypeError, ValueError, shapely.errors.GEOSException):
+            left[name][f"damaged {kind}"] += 1
     if not any(rows.values()):
         raise InputError(
-            f"{label} has no lines or points in its model space. In CAD, bind any external references, "
-            "explode Civil 3D objects, and save it again; or export it as LandXML."
+            f"{label} shows no lines or points in its model space. In CAD, thaw and switch on the layers, bind any "
+            "external references, explode Civil 3D objects, and save it again; or export it as LandXML."
         )
     text = gpd.GeoDataFrame({"name": [t for t, _ in captions]}, geometry=[point for _, point in captions])
     unit_m = _INSUNITS_M.get(document.header.get("$INSUNITS", 0))
+    message = f"These layers of {label} are frozen or off, and are not read: {listed(drawing.hidden)}."
+    hidden = [Note("info", "hidden_left_out", message)] if drawing.hidden else []
     layers = []
     for name, features in rows.items():
         called = layer_label(name, label, len(rows) == 1)
         frame = gpd.GeoDataFrame(features or {"geometry": []}, index=range(1, len(features) + 1))
-        notes = _left_out(unread[name], called)
+        notes = (*_left_out(left[name], called), *hidden)
         layers.append(
             Layer(name, called, frame.assign(layer=name), unit_m=unit_m, drawn=True, captions=text, notes=notes)
         )
+    for name in drawing.hidden:
+        called = layer_label(name, label, False)
+        why = HiddenError(f"{called} is frozen or off. In CAD, thaw it, switch it on, and save the drawing again.")
+        layers.append(unread(name, called, why))
     return layers
-
-
-def _placed(
-    entities: Iterable[Any], outer: str, fields: dict[str, str], label: str, depth: int
-) -> Iterator[tuple[Any, str, dict[str, str]]]:
-    """Yield each entity where it is shown, with its layer and the attributes of the block that holds it."""
-    if depth > _DEEPEST_BLOCK:
-        raise InputError(f"{label} has a block that holds itself. In CAD, run AUDIT and save it again.")
-    for entity in entities:
-        own = entity.dxf.get("layer", "0") if entity.dxf.is_supported("layer") else _foreign_layer(entity)
-        # What a block draws on layer 0 takes the layer that the block is inserted on.
-        name = outer if own == "0" else own
-        if entity.dxftype() != "INSERT":
-            if not (entity.dxf.is_supported("invisible") and entity.dxf.invisible):
-                yield entity, name, fields
-            continue
-        for insert in entity.multi_insert() if entity.mcount > 1 else [entity]:
-            attributes = fields | {attribute.dxf.tag: attribute.dxf.text for attribute in insert.attribs}
-            inside = [] if marks_points(name) or insert.block() is None else list(insert.virtual_entities())
-            if not inside:
-                yield insert, name, attributes
-            yield from _placed([*inside, *insert.attribs], name, attributes, label, depth + 1)
-
-
-def _foreign_layer(entity: Any) -> str:
-    """Return the layer of an object that only its own program understands, such as Civil 3D's."""
-    return str(entity.graphic_properties().get("layer", "0")) if hasattr(entity, "graphic_properties") else "0"
 
 
 def _shapes(entity: Any, as_point: bool) -> list[Geometry] | None:
@@ -172,6 +157,8 @@ def _shapes(entity: Any, as_point: bool) -> list[Geometry] | None:
         return list(shapely.get_parts(filled))
     if kind not in _CURVES or (kind == "POLYLINE" and not (entity.is_2d_polyline or entity.is_3d_polyline)):
         return None
+    if kind == "POLYLINE" and (on_line := [v for v in entity.vertices if not v.dxf.flags & _FRAME_VERTEX]):
+        entity.vertices[:] = on_line
     vertices = _vertices(path.make_path(entity, segments=4))
     return [shapely.LineString(vertices)] if len(vertices) > 1 else []
 
@@ -187,8 +174,10 @@ def _vertices(outline: Any) -> Any:
 
 
 def _caption(entity: Any) -> tuple[str, Geometry]:
+    if entity.dxftype() == "MTEXT":
+        entity.text = plain_text(entity.text)
     at = entity.dxf.insert if entity.dxftype() == "MTEXT" else entity.ocs().to_wcs(entity.get_placement()[1])
-    return entity.plain_text().strip().partition("\n")[0], shapely.Point(at.vec2)
+    return plain_text(entity.plain_text()).strip().partition("\n")[0], shapely.Point(at.vec2)
 
 
 def _left_out(kinds: Counter[str], label: str) -> tuple[Note, ...]:

@@ -2,27 +2,27 @@
 
 from __future__ import annotations
 
-import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
 import geopandas as gpd
 import numpy as np
 import shapely
-from defusedxml import DefusedXmlException
-from defusedxml.ElementTree import iterparse
+from numpy.typing import NDArray
 from pyproj import CRS
 from pyproj.exceptions import CRSError
 from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.formats.coordgeom import Points, runs_of
-from stopsfirst.read.formats.text import decoded
-from stopsfirst.read.layer import Layer, layer_label
+from stopsfirst.read.formats import limits
+from stopsfirst.read.formats.coordgeom import Tracer
+from stopsfirst.read.formats.markup import elements
+from stopsfirst.read.formats.text import decoded, without_declaration
+from stopsfirst.read.layer import Layer, layer_label, unread
 from stopsfirst.read.shapes import located
 
 _UNITS_M = {
@@ -36,45 +36,58 @@ _UNITS_M = {
     "ussurveyfoot": 1200 / 3937,
     "mile": 1609.344,
 }
-_NOT_A_LOT = {
-    "class": re.compile(r"road|easement|reserve|restriction|common property|right.of.way|administrative", re.I),
-    "state": re.compile(r"extinguished|adjoining", re.I),
-}
+_DEAD = re.compile(r"extinguished|abandoned|destroyed", re.I)
+"""The states of what no longer exists."""
+_NOT_A_LOT = (
+    ("class", re.compile(r"easement|restriction", re.I), None),
+    ("class", re.compile(r"road|right.of.way", re.I), "road reserves"),
+    ("class", re.compile(r"administrative", re.I), "boundary"),
+    ("class", re.compile(r"reserve|common property", re.I), "open space"),
+    ("state", re.compile(r"adjoining", re.I), "open space"),
+)
+"""The attribute that marks a parcel as other land, and the layer that it is then put in."""
 _NOT_A_CENTRELINE = re.compile(r"-(left|right)-\d|quadrant|\b(kerb|curb)[ _-]?return|edge of pavement", re.I)
+_Rows = Iterator[tuple[str, dict[str, Any]]]
+"""Features, each with the name of its layer."""
 
 
 def read_landxml(path: Path, label: str, encoding: str | None) -> list[Layer]:
-    """Return the layers `parcels` and `alignments`, with east first."""
+    """Return the layers `parcels` and `alignments`, with east first, and those of other land and of kerbs."""
     said: list[Note] = []
-    root = _parsed(decoded(path.read_bytes(), label, encoding, said), label)
-    points = {point.get("name", ""): point for point in root.iter("CgPoint")}
+    cure = "Export it again without its surfaces."
+    root = _parsed(without_declaration(decoded(limits.whole(path, label, cure=cure), label, encoding, said)), label)
     stated = root.find("Units/*[@linearUnit]")
     unit_m = None if stated is None else _UNITS_M.get(stated.attrib["linearUnit"].lower())
-    crs = _crs(root)
+    crs, tracer = _crs(root), Tracer({point.get("name", ""): point for point in root.iter("CgPoint")}, label)
     layers = []
-    for name, features in (("parcels", _parcels), ("alignments", _alignments)):
+    for main, features in (("parcels", _parcels), ("alignments", _alignments)):
         notes = list(said)
-        rows = list(features(root, points, label, notes))
-        frame = gpd.GeoDataFrame(rows or {"geometry": []}, index=range(1, len(rows) + 1))
-        layers.append(Layer(name, layer_label(name, label, False), frame, crs, unit_m, notes=tuple(notes)))
+        found: dict[str, list[dict[str, Any]]] = {main: []}
+        try:
+            for name, row in features(root, tracer, notes):
+                found.setdefault(name, []).append(row)
+        except InputError as error:
+            layers.append(unread(main, layer_label(main, label, False), error))
+            continue
+        for name, rows in found.items():
+            frame = gpd.GeoDataFrame(rows or {"geometry": []}, index=range(1, len(rows) + 1))
+            own = tuple(notes) if name == main else ()
+            layers.append(Layer(name, layer_label(name, label, False), frame, crs, unit_m, notes=own))
     return layers
 
 
-def _parsed(text: str, label: str) -> Element:
-    """Return the document without namespaces, and without its surfaces, which are most of its bulk."""
-    try:
-        for _, element in iterparse(io.StringIO(text.lstrip())):
-            element.tag = element.tag.rpartition("}")[2]
-            if element.tag in ("P", "F", "Surface"):
-                element.clear()
-    except DefusedXmlException as error:
-        raise InputError(
-            f"{label} defines XML entities, which are never expanded. Export it again, without a DOCTYPE."
-        ) from error
-    except ParseError as error:
-        raise InputError(f"{label} is not well-formed XML: {error}. Export it again.") from error
-    root: Element = element
-    return root
+def _parsed(xml: bytes, label: str) -> Element:
+    """Return the document without its surfaces, which are most of its bulk, and with each state handed down."""
+    xml = re.sub(rb"<(P|F)\b[^<>]*>[^<]*</\1>\s*", b"", xml)
+    if xml.count(b"<") - xml.count(b"</") > limits.ELEMENTS:
+        raise limits.too_many(label, "elements", limits.ELEMENTS, "Export only its parcels and alignments.")
+    for element in elements(xml, label):
+        if element.tag == "Surface":
+            element.clear()
+        elif element.tag in ("Parcels", "Alignments") and _DEAD.search(state := element.get("state", "")):
+            for member in element:
+                member.attrib.setdefault("state", state)
+    return element
 
 
 def _crs(root: Element) -> CRS | None:
@@ -89,7 +102,7 @@ def _crs(root: Element) -> CRS | None:
     return None
 
 
-def _parcels(root: Element, points: Points, label: str, notes: list[Note]) -> Iterator[dict[str, Any]]:
+def _parcels(root: Element, tracer: Tracer, notes: list[Note]) -> _Rows:
     parcels = [parcel for parcel in root.iter("Parcel") if parcel.get("pclRef") is None]
     by_name = {parcel.get("name"): parcel for parcel in parcels}
     # A parcel with no outline of its own is made of the parts that it lists.
@@ -106,18 +119,30 @@ def _parcels(root: Element, points: Points, label: str, notes: list[Note]) -> It
             parcel not in parts and parcel.find("Parcels/Parcel") is not None and parcel.find("CoordGeom") is None
         ):
             continue
-        outlines = [_outline(part, points, label) for part in parts.get(parcel, [parcel])]
+        name, marks = _kind_of(parcel)
+        try:
+            outlines = [_outline(tracer.runs_of(part)) for part in parts.get(parcel, [parcel])]
+        except InputError:
+            if not marks:
+                raise
+            outlines = [None]
         outline = outlines[0] if len(outlines) == 1 else shapely.union_all(shapely.make_valid(outlines))
-        why = [parcel.get(name) for name, other in _NOT_A_LOT.items() if other.search(parcel.get(name, ""))]
-        if why:
-            message = f"Parcel {parcel.get('name')} is marked {why[0]}, and is left out."
+        if marks:
+            message = f"Parcel {parcel.get('name')} is marked {marks}, and is left out."
             notes += located("info", "not_a_lot", np.array([outline]), [message])
-        else:
-            yield {**_properties(parcel), **parcel.attrib, "geometry": outline}
+        if name and not (marks and outline is None):
+            yield name, {**_properties(parcel), **parcel.attrib, "geometry": outline}
 
 
-def _outline(parcel: Element, points: Points, label: str) -> Geometry | None:
-    runs = runs_of(parcel, points, label)
+def _kind_of(parcel: Element) -> tuple[str | None, str]:
+    """Return a parcel's layer, if it has one, and what marks it as no lot."""
+    for attribute, pattern, name in (("state", _DEAD, None), *_NOT_A_LOT):
+        if pattern.search(value := parcel.get(attribute, "")):
+            return name, value
+    return "parcels", ""
+
+
+def _outline(runs: list[NDArray[np.float64]]) -> Geometry | None:
     if len(runs) > 1:
         # Its edges are out of order, or it has holes.
         area = shapely.build_area(shapely.union_all([shapely.LineString(run) for run in runs], grid_size=1e-3))
@@ -126,14 +151,27 @@ def _outline(parcel: Element, points: Points, label: str) -> Geometry | None:
     return shapely.Polygon(np.concatenate(runs)) if sum(map(len, runs)) > 2 else None
 
 
-def _alignments(root: Element, points: Points, label: str, notes: list[Note]) -> Iterator[dict[str, Any]]:
+def _alignments(root: Element, tracer: Tracer, notes: list[Note]) -> _Rows:
     for alignment in root.iter("Alignment"):
-        lines = shapely.MultiLineString(runs_of(alignment, points, label))
-        if _NOT_A_CENTRELINE.search(name := alignment.get("name", "")):
+        name = alignment.get("name", "")
+        if _DEAD.search(state := alignment.get("state", "")):
+            notes.append(Note("info", "not_a_road", f"Alignment {name} is marked {state}, and is left out."))
+            continue
+        is_kerb = bool(_NOT_A_CENTRELINE.search(name))
+        try:
+            lines = shapely.MultiLineString(tracer.runs_of(alignment))
+        except InputError:
+            if not is_kerb:
+                raise
+            lines = None
+        if is_kerb:
             message = f"Alignment {name} is named as a kerb or an offset, and is left out."
             notes += located("warning", "not_a_road", np.array([lines]), [message])
-        else:
-            yield {**_properties(alignment), **alignment.attrib, "geometry": lines}
+        if lines is not None:
+            yield (
+                "kerbs" if is_kerb else "alignments",
+                {**_properties(alignment), **alignment.attrib, "geometry": lines},
+            )
 
 
 def _properties(element: Element) -> dict[str, str]:

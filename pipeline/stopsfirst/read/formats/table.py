@@ -6,6 +6,7 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Sequence
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -14,9 +15,10 @@ import pandas as pd
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.formats.columns import position_columns, table_layer
+from stopsfirst.read.formats import limits
+from stopsfirst.read.formats.columns import NoFeaturesError, position_columns, table_layer
 from stopsfirst.read.formats.text import decoded
-from stopsfirst.read.layer import Layer
+from stopsfirst.read.layer import MOST_FEATURES, Layer, deferred
 from stopsfirst.read.values import listed
 
 Row = tuple[int, Sequence[Any]]
@@ -24,29 +26,52 @@ Row = tuple[int, Sequence[Any]]
 
 _SEPARATORS = ",;\t| "
 _TITLE_ROWS = 100
+_COLUMNS = 2_000
+_HEAD = 500_000
+"""The characters in which the header and the separator are looked for."""
 _TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|totaal):?", re.I)
 
 
 def read_csv(path: Path, label: str, encoding: str | None) -> Layer:
     """Return a text table as a layer, with every field as it was typed."""
     notes: list[Note] = []
-    text = decoded(path.read_bytes(), label, encoding, notes)
+    return text_layer(decoded(limits.whole(path, label), label, encoding, notes), path.stem, label, notes)
+
+
+def text_layer(text: str, name: str, label: str, notes: list[Note]) -> Layer:
+    """Return a table as a layer. Of a long one that holds no roads, only the first rows are read yet."""
+    count = sum(1 for _ in re.finditer(r"\d[^\r\n]*", text))
+    if count > MOST_FEATURES:
+        raise limits.too_many(label, "rows", MOST_FEATURES)
+    if count <= limits.ROWS or "LINESTRING" in text.upper():
+        return _layer(text, name, label, notes)
+    sample = _layer(text, name, label, list(notes), limits.SAMPLE_ROWS)
+    return deferred(sample, count, partial(_layer, text, name, label, notes))
+
+
+def _layer(text: str, name: str, label: str, notes: list[Note], most: int | None = None) -> Layer:
     # One outline as WKT can be longer than the module's limit, which cannot be set for one reader alone.
     limit = csv.field_size_limit(2**31 - 1)
     try:
-        separator = max(_SEPARATORS, key=lambda mark: _fitness(text, mark))
-        rows = list(_rows(text, separator, strict=True))
+        separator = max(_SEPARATORS, key=partial(_fitness, text[:_HEAD]))
+        if text.count(separator) > limits.TEXT_CELLS and not re.search(r"\(\s*-?\d", text[:_HEAD]):
+            raise limits.too_many(label, "cells", limits.TEXT_CELLS)
+        rows = list(islice(_filled_rows(text, separator, strict=True), most))
     except csv.Error:
-        rows = list(_rows(text, separator))
+        rows = list(islice(_filled_rows(text, separator), most))
         if open_ := [number for number, cells in rows if any(c.count("\n") > 1 < c.count(separator) for c in cells)]:
             raise InputError(f"In {label}, a quote in row {open_[0]} is never closed. Close or remove it.") from None
     finally:
         csv.field_size_limit(limit)
-    return rows_layer(rows, path.stem, label, notes, decimal_comma=separator == ";")
+    return rows_layer(rows, name, label, notes, decimal_comma=separator == ";")
+
+
+def _filled_rows(text: str, separator: str, strict: bool = False) -> Iterable[Row]:
+    return (row for row in _rows(text, separator, strict) if any(row[1]))
 
 
 def _rows(text: str, separator: str, strict: bool = False) -> Iterable[Row]:
-    lines = io.StringIO(text, newline=None)
+    lines = io.TextIOWrapper(io.BytesIO(text.encode("utf-8", "replace")), "utf-8")
     return enumerate(csv.reader(lines, delimiter=separator, skipinitialspace=True, strict=strict), 1)
 
 
@@ -68,7 +93,7 @@ def has_table(rows: Sequence[Row]) -> bool:
 def _header_at(rows: Sequence[Row]) -> int | None:
     """Return the position of the wordiest row that names coordinates: a title or a value may do so too."""
     names = [
-        [cell for cell in cells if isinstance(cell, str) and len(cell) < 80 and any(map(str.isalpha, cell))]
+        [cell for cell in cells[:_COLUMNS] if isinstance(cell, str) and len(cell) < 80 and any(map(str.isalpha, cell))]
         for _, cells in rows[:_TITLE_ROWS]
     ]
     found = [at for at, row in enumerate(names) if position_columns(row)]
@@ -84,12 +109,14 @@ def rows_layer(rows: Sequence[Row], name: str, label: str, notes: list[Note], de
     at = _header_at(rows)
     if at is None:
         first = next((cells for _, cells in rows if sum(map(_filled, cells))), [])
-        raise InputError(
+        raise NoFeaturesError(
             f"{label} has no columns of coordinates. Its first row is: {listed(filter(_filled, first)):.200}. "
             "Name the columns x and y, lon and lat, easting and northing, or wkt."
         )
     header = rows[at][1]
     width = max(column for column, cell in enumerate(header) if _filled(cell)) + 1
+    if width > _COLUMNS or width * len(rows) > limits.TEXT_CELLS:
+        raise limits.too_many(label, f"columns or {limits.TEXT_CELLS:,} cells", _COLUMNS)
     body, remarks = {}, []
     for number, cells in rows[at + 1 :]:
         filled = sum(map(_filled, cells))

@@ -54,6 +54,11 @@ def decoded(data: bytes, label: str, encoding: str | None, notes: list[Note]) ->
     name = marked_encoding(data) or encoding or stated
     try:
         text = data.decode(name) if name else data.decode(guess_encoding(data, label, notes), "replace")
-    except (UnicodeError, LookupError) as error:
+    except (ValueError, LookupError) as error:
         raise InputError(f"{label} is not {name} text. Give its code page with --encoding.") from error
     return text.lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def without_declaration(text: str) -> bytes:
+    """Return XML as UTF-8, without the declaration that may name another encoding."""
+    return re.sub(r"\A<\?xml\s[^>]*\?>", "", text.lstrip()).encode("utf-8", "replace")
