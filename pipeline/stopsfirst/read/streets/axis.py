@@ -44,12 +44,12 @@ class Axis:
         between = np.diff(bearings, append=bearings[0] + 2 * np.pi)
         return bool(between[between * self.radius_m[circle] > 1.5 * SPACING_M].sum() < _MOST_OPEN)
 
-    def clear_of_ends(self, path: Ints, arms: Counter[int]) -> Bools:
+    def clear_of_ends(self, path: Ints, arms: Counter[int], radii: float = 1.0) -> Bools:
         """Mark the circles of a path whose centres are outside the junctions at its ends."""
         clear = np.ones(len(path), dtype=bool)
         for end in (path[0], path[-1]):
             if arms[end] > 1:
-                clear &= norms(self.xy[path] - self.xy[end]) > self.radius_m[end]
+                clear &= norms(self.xy[path] - self.xy[end]) > radii * self.radius_m[end]
         return clear
 
 

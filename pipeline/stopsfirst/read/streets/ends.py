@@ -7,19 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.spatial import KDTree
 from shapely import Geometry, LineString, Point
 
 from stopsfirst.read.streets.axis import Axis
 from stopsfirst.read.streets.gaps import is_bulb
 from stopsfirst.read.streets.junctions import Street
 from stopsfirst.read.streets.land import Land
-from stopsfirst.read.streets.lines import Floats, norms, points_at, units
+from stopsfirst.read.streets.lines import Floats, points_at, units
 from stopsfirst.read.streets.widths import STREET_M
 
-_LONGEST_CROSSING_M = 60.0
-_WIDEST_CULVERT_M = 10.0
-_IN_LINE = np.cos(np.radians(15))
 _CLEAR_AHEAD_M = 300.0
 _SAME_WIDTH_M = 1.0
 
@@ -36,10 +32,6 @@ class End:
     """Whether nothing stands in the way of its going on."""
     bulb_m: float
     """The diameter of its bulb, from lot to lot; 0 if it has none."""
-
-    def ahead(self, reach_m: float) -> LineString:
-        """Return the line that it would go on along."""
-        return LineString([self.xy, self.xy + reach_m * self.outward])
 
 
 def street_ends(streets: list[Street], axis: Axis, land: Land) -> list[End]:
@@ -61,28 +53,16 @@ def street_ends(streets: list[Street], axis: Axis, land: Land) -> list[End]:
     return ends
 
 
-def with_crossings(streets: list[Street], axis: Axis, land: Land) -> list[Street]:
-    """Join the streets that face one another, in line, across a little open land, a drain or a track."""
-    ends = [end for end in street_ends(streets, axis, land) if not end.bulb_m]
-    pairs = KDTree(np.reshape([end.xy for end in ends], (-1, 2))).query_pairs(_LONGEST_CROSSING_M)
-    solid, barriers = shapely.STRtree(np.concatenate([land.lots, land.parks])), shapely.STRtree(land.barriers)
-    crossings, joined = [], set[int]()
-    for one, other in sorted(((ends[i], ends[j]) for i, j in pairs), key=lambda pair: norms(pair[0].xy - pair[1].xy)):
-        across, line = units(other.xy - one.xy), LineString([one.xy, other.xy])
-        if min(across @ one.outward, -across @ other.outward) < _IN_LINE or joined & {one.node, other.node}:
-            continue
-        barred_m = shapely.length(shapely.intersection(land.barriers[barriers.query(line)], line)).sum()
-        if barred_m <= _WIDEST_CULVERT_M and not len(solid.query(line, "intersects")):
-            joined |= {one.node, other.node}
-            width_m = min(one.street.width_m, other.street.width_m)
-            crossings.append(Street(line, width_m, (one.node, other.node), one.street.road))
-    return [*streets, *crossings]
-
-
 def leaves_the_plan(ends: list[End], land: Land) -> list[End]:
     """Return the open ends that have no more of the plan ahead of them."""
     lots = shapely.STRtree(land.lots)
-    return [end for end in ends if end.is_open and not len(lots.query(end.ahead(_CLEAR_AHEAD_M), "intersects"))]
+
+    def is_clear(end: End) -> bool:
+        aside = end.outward[::-1] * (1, -1)
+        sights = [LineString([end.xy, end.xy + _CLEAR_AHEAD_M * (end.outward + k * aside)]) for k in (-0.3, 0, 0.3)]
+        return len(set(lots.query(sights, "intersects")[0])) < 2
+
+    return [end for end in ends if end.is_open and is_clear(end)]
 
 
 def likely_entry(streets: list[Street], exits: list[End], outline: Geometry) -> Point | None:

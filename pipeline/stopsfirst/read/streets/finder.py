@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
 
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.streets.axis import Axis, arms_of, medial_axis
-from stopsfirst.read.streets.ends import End, leaves_the_plan, street_ends, with_crossings
+from stopsfirst.read.streets.crossings import with_crossings
+from stopsfirst.read.streets.ends import End, leaves_the_plan, street_ends
 from stopsfirst.read.streets.flanks import gap_beside
-from stopsfirst.read.streets.frontage import find_frontages, landlocked_lots
-from stopsfirst.read.streets.gaps import measure_gaps, usual_reserve_m
+from stopsfirst.read.streets.frontage import Frontages, find_frontages, landlocked_lots
+from stopsfirst.read.streets.gaps import Gap, measure_gaps, usual_reserve_m
 from stopsfirst.read.streets.junctions import Street, draw_streets
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Bools
 from stopsfirst.read.streets.sifting import Sifted, sift
-from stopsfirst.read.streets.walls import Walls, block_walls, edge_walls
+from stopsfirst.read.streets.walls import Walls, block_walls, covered, edge_walls
 from stopsfirst.read.streets.widths import FRONTS_ROAD_M, LANE_M
 
 _BEYOND_STRIP_M = 4.0
@@ -48,9 +49,13 @@ class _Survey:
     sifted: Sifted
     usual_m: float
 
-    def beside_a_street(self, walls: Walls, slack_m: float = 2.0) -> Bools:
-        gaps = [gap for gap in self.sifted.kept if gap.width_m >= LANE_M and gap not in self.sifted.open_land]
-        return gap_beside(self.axis, gaps, walls.xy, slack_m) >= 0
+    @property
+    def streets(self) -> list[Gap]:
+        """The gaps that a lot can be driven to by."""
+        return [gap for gap in self.sifted.kept if gap.width_m >= LANE_M and gap not in self.sifted.open_land]
+
+    def beside_a_street(self, walls: Walls) -> Bools:
+        return gap_beside(self.axis, self.streets, walls.xy) >= 0
 
 
 def find_streets(land: Land, given: Shapes | None = None) -> Layout:
@@ -65,11 +70,7 @@ def find_streets(land: Land, given: Shapes | None = None) -> Layout:
     mouths = []
     if len(frontages.reserves):
         mouths = _mouths(survey, land)
-        edges = edge_walls(np.concatenate([land.extents, land.reserves, frontages.reserves]), land, blocks)
-        strips = edge_walls(frontages.reserves, land, blocks, _BEYOND_STRIP_M)
-        strips = strips.only(~survey.beside_a_street(strips, 4.0))
-        edges = edges.only(~shapely.dwithin(_prepared(frontages.reserves), shapely.points(edges.xy), 1.0))
-        survey = _surveyed(blocks.plus(edges).plus(strips), land, survey.usual_m)
+        survey = _surveyed(blocks.plus(_assumed_walls(frontages, survey, land, blocks)), land, survey.usual_m)
     axis = survey.axis
     doubtful = [shapely.MultiLineString([axis.xy[gap.path] for gap in run]) for run in survey.sifted.doubtful]
     streets = with_crossings(draw_streets(axis, survey.sifted.kept), axis, land)
@@ -102,10 +103,15 @@ def _facing(walls: Walls, roads: Shapes | None) -> Bools:
     return facing
 
 
-def _prepared(areas: Shapes) -> shapely.Geometry:
-    whole = shapely.union_all(areas)
-    shapely.prepare(whole)
-    return whole
+def _assumed_walls(frontages: Frontages, survey: _Survey, land: Land, blocks: Walls) -> Walls:
+    """Return the far sides of the assumed reserves where they bar no street, and the rest of the plan's edge."""
+    sides = edge_walls(frontages.reserves, land, blocks, _BEYOND_STRIP_M)
+    kept = covered(shapely.buffer(frontages.far_sides, 2.5), sides.xy)
+    axis = survey.axis
+    bodies = [replace(gap, path=gap.path[axis.radius_m[gap.path] < 0.55 * gap.width_m]) for gap in survey.streets]
+    edges = edge_walls(np.concatenate([land.extents, land.reserves]), land, blocks)
+    edges = edges.only(~covered(shapely.buffer(frontages.reserves, 2.5), edges.xy))
+    return edges.plus(sides.only(kept & (gap_beside(axis, bodies, sides.xy, 0.0) < 0)))
 
 
 def _between_lots(land: Land) -> tuple[Walls, _Survey]:

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Bools, Floats, Ints, runs, smoothed, units
-from stopsfirst.read.streets.walls import SPACING_M, Walls
+from stopsfirst.read.streets.walls import SPACING_M, Walls, covered
 
 _CORNER = np.cos(np.radians(55))
 """A wall that turns by more than this within a few points has a corner."""
@@ -29,6 +29,8 @@ class Frontages:
 
     reserves: Shapes
     """A strip of the usual width along each frontage."""
+    far_sides: Shapes
+    """The side of each strip that is away from the lots."""
     landlocked: Bools
     """[lot]: whether it is a home that adjoins neither a street nor one of these."""
 
@@ -43,17 +45,21 @@ def find_frontages(walls: Walls, served: Bools, land: Land, usual_m: float) -> F
     landlocked = landlocked_lots(walls, served, len(land.lots)) & land.is_home
     needy = (walls.owner >= 0) & np.append(landlocked, False)[np.maximum(walls.owner, -1)]
     if needy.sum() < _SHORTEST_FACE:
-        return Frontages(land.lots[:0], landlocked)
+        return Frontages(land.lots[:0], land.lots[:0], landlocked)
     exposed = ~served
-    exposed[exposed] = (
-        KDTree(walls.xy).query(walls.xy[exposed] + 0.7 * usual_m * walls.normal[exposed])[0] > 0.5 * usual_m
-    )
+    ahead = walls.xy[exposed] + 0.7 * usual_m * walls.normal[exposed]
+    exposed[exposed] = (KDTree(walls.xy).query(ahead)[0] > 0.5 * usual_m) & ~covered(land.blocks, ahead)
     faces = _faces(walls, exposed)
-    fronts = _fronts(walls, faces, needy, len(land.lots))
-    fronts += _between(walls, faces, fronts, usual_m)
+    fronts = _fronts(walls, _not_backs(walls, faces, served, needy), needy, len(land.lots))
+    while more := _between(walls, faces, fronts, needy, usual_m):
+        fronts += more
     for front in fronts:
         landlocked[walls.owner[front][walls.owner[front] >= 0]] = False
-    return Frontages(np.array([_strip(walls, front, usual_m) for front in fronts], dtype=object), landlocked)
+    middles, far_sides = (
+        np.array([_offset(walls, front, share * usual_m, 1.5 * usual_m) for front in fronts], dtype=object)
+        for share in (0.5, 1)
+    )
+    return Frontages(shapely.buffer(middles, usual_m / 2, cap_style="flat"), far_sides, landlocked)
 
 
 def _faces(walls: Walls, exposed: Bools) -> list[Ints]:
@@ -88,6 +94,20 @@ def _over_jogs(walls: Walls, faces: list[Ints]) -> list[Ints]:
     return joined
 
 
+def _not_backs(walls: Walls, faces: list[Ints], served: Bools, needy: Bools) -> list[Ints]:
+    """Drop the faces that carry on from the backs of lots with a street, if their own lots have another face."""
+    facing = np.zeros((walls.owner.max() + 1, 2))
+    np.add.at(facing, walls.owner[served & (walls.owner >= 0)], walls.normal[served & (walls.owner >= 0)])
+    is_back = (walls.owner >= 0) & ((units(facing)[np.maximum(walls.owner, 0)] * walls.normal).sum(axis=1) < -0.8)
+    backs = [len(np.unique(walls.owner[face[is_back[face]]])) >= 2 for face in faces]
+    others = [face for face, back in zip(faces, backs, strict=True) if not back]
+    otherwise = np.isin(walls.owner, walls.owner[np.concatenate([np.zeros(0, int), *others])])
+    stuck = needy & ~otherwise
+    return [
+        face for face, back in zip(faces, backs, strict=True) if not back or stuck[face].sum() > needy[face].sum() / 2
+    ]
+
+
 def _fronts(walls: Walls, faces: list[Ints], needy: Bools, count: int) -> list[Ints]:
     """Return the parts of faces that are the only way in to several lots."""
     lots = [np.unique(walls.owner[face[needy[face]]]) for face in faces]
@@ -108,8 +128,8 @@ def _fronts(walls: Walls, faces: list[Ints], needy: Bools, count: int) -> list[I
     return fronts
 
 
-def _between(walls: Walls, faces: list[Ints], fronts: list[Ints], usual_m: float) -> list[Ints]:
-    """Return the short faces, of corner lots alone, that carry a frontage on from one side street to the next."""
+def _between(walls: Walls, faces: list[Ints], fronts: list[Ints], needy: Bools, usual_m: float) -> list[Ints]:
+    """Return the short faces that carry a frontage on: at both ends, or at one if a lot needs them."""
     if not fronts:
         return []
     taken = np.zeros(len(walls.xy), dtype=bool)
@@ -122,7 +142,8 @@ def _between(walls: Walls, faces: list[Ints], fronts: list[Ints], usual_m: float
         return bool((walls.normal[near] @ walls.normal[point] > 0.7).any())
 
     short = [face for face in faces if len(face) * SPACING_M < _LONGEST_BETWEEN_M and not taken[face].any()]
-    return [face for face in short if all(map(carries_on, _unsplayed(walls, face)[[0, -1]]))]
+    stuck = needy & ~np.isin(walls.owner, walls.owner[taken])
+    return [face for face in short if sum(map(carries_on, _unsplayed(walls, face)[[0, -1]])) + stuck[face].any() > 1]
 
 
 def _unsplayed(walls: Walls, front: Ints) -> Ints:
@@ -133,13 +154,16 @@ def _unsplayed(walls: Walls, front: Ints) -> Ints:
     return front
 
 
-def _strip(walls: Walls, front: Ints, width_m: float) -> shapely.Geometry:
-    """Return the reserve along a frontage, and across the mouth of the side street at each end."""
+def _offset(walls: Walls, front: Ints, aside_m: float, beyond_m: float) -> shapely.LineString:
+    """Return a line beside a frontage, which goes on across the mouth of the side street at each end."""
     closed = len(front) * SPACING_M > walls.round_m[front[0]] - 2 * SPACING_M
     front = front if closed else _unsplayed(walls, front)
-    middle: Floats = smoothed(walls.xy[front] + width_m / 2 * walls.normal[front], 3 * SPACING_M)
+    # One crooked lot must not swing the line about.
+    near = np.arange(len(front))[:, None] + np.arange(-3, 4)
+    normal = units(walls.normal[front[near % len(front) if closed else near.clip(0, len(front) - 1)]].sum(axis=1))
+    middle: Floats = smoothed(walls.xy[front] + aside_m * normal, 3 * SPACING_M)
     if closed:
-        return shapely.LinearRing(middle).buffer(width_m / 2)
-    onward = units(middle[[0, -1]] - middle[[min(3, len(middle) - 1), max(-4, -len(middle))]])
-    first, last = middle[[0, -1]] + (width_m + 3 * SPACING_M) * onward
-    return shapely.LineString([first, *middle, last]).buffer(width_m / 2, cap_style="flat")
+        return shapely.LineString([*middle, middle[0]])
+    onward = normal[[0, -1], ::-1] * [(1, -1), (-1, 1)]
+    first, last = middle[[0, -1]] + beyond_m * onward
+    return shapely.LineString([first, *middle, last])

@@ -29,7 +29,7 @@ class Gap:
     length_m: float
     """Outside its junctions."""
     even: float
-    """The share of that length which has parallel sides, at about its width."""
+    """The share of its middle part which has parallel sides, at about its width."""
 
     @property
     def ends(self) -> tuple[int, int]:
@@ -102,7 +102,9 @@ def _measured(axis: Axis, path: Ints, arms: Counter[int]) -> Gap:
     # Splayed corners widen much of a short street, and never narrow it.
     half_m = quantile(radius_m, parallel_m if parallel_m.any() else share_m, 0.35)
     even = np.abs(radius_m - half_m) <= max(0.15 * half_m, 0.75)
-    return Gap(path, 2 * half_m, float(share_m.sum()), float(parallel_m[even].sum() / share_m.sum()))
+    middle_m = share_m * axis.clear_of_ends(path, arms, 1.5)
+    evenness = middle_m[even & axis.parallel[path]].sum() / middle_m.sum() if middle_m.sum() > _SHORTEST_BODY_M else 1.0
+    return Gap(path, 2 * half_m, float(share_m.sum()), float(evenness))
 
 
 def with_tidy_ends(axis: Axis, gaps: list[Gap]) -> list[Gap]:

@@ -73,7 +73,7 @@ def _parts(gaps: Sequence[Gap]) -> DisjointSet:
 
 
 def _some(gaps: Sequence[Gap], picked: Bools) -> list[Gap]:
-    return [gaps[row] for row in np.flatnonzero(picked)]
+    return [gaps[row] for row in np.flatnonzero(picked).tolist()]
 
 
 def _marked(axis: Axis, gaps: list[Gap], land: Land) -> Bools:
@@ -96,17 +96,19 @@ def _might_be_street(run: Sequence[Gap]) -> bool:
 def _open_land(gaps: list[Gap], marked: Bools, usual_m: float) -> Bools:
     """Mark the wide gaps, but for those that run on evenly, as a boulevard does."""
     wide = [gap for gap in _some(gaps, ~marked) if gap.width_m > unusual_m(usual_m)]
-    found = {gap for gap in wide if gap.width_m > WIDEST_M or (gap.even < _EVEN and gap.length_m > gap.width_m)}
+    even_m = np.array([gap.width_m for gap in wide if gap.even > _EVEN and not gap.is_inner])
+    uneven = [gap for gap in wide if gap.even < _EVEN and not np.isclose(even_m, gap.width_m, 0.1).any()]
+    found = {gap for gap in wide if gap.width_m > WIDEST_M} | {gap for gap in uneven if gap.length_m > gap.width_m}
     for run in connected([gap for gap in wide if gap not in found]):
         if _even(run) < _EVEN or _length_m(run) < 3 * min(gap.width_m for gap in run):
             found.update(run)
-    return np.array([gap in found for gap in gaps], dtype=bool)
+    return np.array([gap in found and not gap.is_inner for gap in gaps], dtype=bool)
 
 
 def _doubted(gaps: list[Gap], flanks: Flanks, marked: Bools, usual_m: float) -> Bools:
     width_m, length_m, even = np.array([(gap.width_m, gap.length_m, gap.even) for gap in gaps]).reshape(-1, 3).T
     street = width_m >= STREET_M
-    needless = flanks.fronting <= 0.15 * flanks.backing
+    needless = flanks.fronting <= np.where(even < _EVEN, 0.5, 0.15) * flanks.backing
     alike = (width_m < _LIKE_USUAL * usual_m) & (even > 0.8)
     # Where a plan marks its roads, it has left the rest unmarked for a reason.
     marks_roads = length_m[marked & street].sum() > 0.7 * length_m[street].sum()
