@@ -95,14 +95,18 @@ class StudyData:
 
     def cost_along(self, arcs: Sequence[int]) -> Floats:
         """[step]: the cost of a drive after so many of its arcs, from none to all."""
-        roads, listed = self.links.frame, self._turn_costs
         turnarounds = set(self.layers["turnarounds"].node) if "turnarounds" in self.layers else set()
-        cost = np.array(roads.get("cost_m", self.links.length), float)[np.asarray(arcs) >> 1]
+        cost = self.link_cost[np.asarray(arcs) >> 1]
         for step, (came, goes) in enumerate(pairwise(arcs), 1):
             # A turn that needs works is not in the table, and a result of the first release has no table.
             reverses = came == goes ^ 1 and self.links.head[came] not in turnarounds
-            cost[step] += listed.get(arcs_to_text((came, goes)), self.number("u_turn_cost") * reverses)
+            cost[step] += self._turn_costs.get(arcs_to_text((came, goes)), self.number("u_turn_cost") * reverses)
         return np.append(0.0, cost.cumsum())
+
+    @cached_property
+    def link_cost(self) -> Floats:
+        """[link]: what it costs to drive."""
+        return np.array(self.links.frame.get("cost_m", self.links.length), float)
 
     @cached_property
     def _turn_costs(self) -> dict[str, float]:

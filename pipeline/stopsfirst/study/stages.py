@@ -31,7 +31,7 @@ def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress:
     """Put stops where the walks are best, fit routes to them, and weigh the walk against the ride."""
     places = locate_stops(site, settings, check, progress)
     places, searched = fit_routes(places, settings, progress)
-    return weigh_walk_against_ride(places, searched, check, progress)
+    return weigh_walk_against_ride(places, searched, {**as_text(check), **_as_asked(settings)}, progress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,9 @@ def fit_routes(places: _Places, settings: Settings, progress: Progress) -> tuple
     return replace(places, model=model), searched
 
 
-def weigh_walk_against_ride(places: _Places, searched: Searched, check: CheckOptions, progress: Progress) -> StudyData:
+def weigh_walk_against_ride(
+    places: _Places, searched: Searched, asked: dict[str, str], progress: Progress
+) -> StudyData:
     """Stage 3: measure the plans, recommend one, and say what a planner should know of it."""
     progress("Measuring the plans")
     site, model, settings = places.site, places.model, places.model.settings
@@ -79,5 +81,10 @@ def weigh_walk_against_ride(places: _Places, searched: Searched, check: CheckOpt
         paths, too_few = suggest_paths(site, model, nodes_of(searched.plans[plan_id - 1].stops), places.heights)
         layers["new_paths"] = paths.assign(plan_id=plan_id)
         notes += too_few
-    run = {**as_text(check), **search_rows(model, plans, searched)}
+    run = {**asked, **search_rows(model, plans, searched)}
     return with_choice(describe(site, model, searched.plans, notes, layers, run), choice)
+
+
+def _as_asked(settings: Settings) -> dict[str, str]:
+    """Return the rows of the `run` table for the options that a study resolves, as they were given."""
+    return {"stops_asked": ",".join(map(str, settings.counts)) or "auto", "u_turns_asked": settings.u_turns}

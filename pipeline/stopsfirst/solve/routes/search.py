@@ -178,7 +178,9 @@ class _Search:
     def _changes(self, tours: Tours, clock: Clock) -> Iterator[Tours]:
         """Yield other routes within the limits, the quickest to find first."""
         sizes, every = [len(tour.stops) for tour in tours], range(len(tours))
-        one = [[(i, sizes[i] + more)] for more in ((1, 0) if sum(sizes) < self.n else (0,)) for i in every]
+        # The time at a stop that is given up may take the bus to homes that are still too far away.
+        counts = [1] * (sum(sizes) < self.n) + [0] + [-1, -2] * (not self.meets(tours))
+        one = [[(i, sizes[i] + more)] for more in counts for i in every]
         yield from self._replaced(tours, one, clock, afresh=False)
         if all(map(self.fits, parted := self.parted(_stops(tours), len(tours), clock))):
             yield parted

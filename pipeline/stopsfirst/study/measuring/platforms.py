@@ -48,5 +48,8 @@ def platforms(study: StudyData, arcs: Sequence[int], stops: pd.DataFrame) -> gpd
     fields = pd.DataFrame(stops[["seq", "candidate_id", "name"]]).assign(side=side, along_m=metres)
     frame = gpd.GeoDataFrame(fields, geometry=shapely.points(here + (offset if side == "right" else -offset)))
     frame = frame.sort_values("along_m", kind="stable", ignore_index=True)
-    cost_m = np.interp(frame.along_m, driven_m, study.cost_along(arcs))
+    # A turn is paid for at its node, and a link along its length.
+    link_m = study.link_cost[np.asarray(arcs) >> 1]
+    on = np.clip(np.searchsorted(driven_m, frame.along_m) - 1, 0, len(arcs) - 1)
+    cost_m = study.cost_along(arcs)[on + 1] - link_m[on] * (driven_m[on + 1] - frame.along_m) / np.diff(driven_m)[on]
     return frame.assign(minutes=minutes(cost_m, np.arange(len(frame)), study.speed_kmh))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 from stopsfirst.errors import NoPlanError, StandardNotMetError
@@ -11,7 +12,7 @@ from stopsfirst.settings.study import MAX_ROUTES
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.median import choose_stops
 from stopsfirst.solve.routes.search import Routes, fewest_routes, search_routes, within_limits
-from stopsfirst.study.measures import meets
+from stopsfirst.study.measures import meets, patronage
 from stopsfirst.study.model import Model
 from stopsfirst.study.routes import FoundPlan
 from stopsfirst.study.searching.conflicts import limits_of, why_no_plan
@@ -51,12 +52,15 @@ def search_several(
 
 
 def _count_that_pays(model: Model, fewest: int, clock: Clock) -> int:
-    """Go on from the fewest stops that will do, while a further one adds enough utility."""
+    """Go on from the fewest stops that will do, while a further one adds enough patronage.
+
+    The routes are not yet known, so their time is taken to grow as the root of the count, as a shortest tour does.
+    """
     problem, n = model.problem, fewest
     utility = choose_stops(problem.value, n, clock.share(0.2), problem.keep).utility
     while n < min(MAX_STOPS, len(model.candidates)):
         more = choose_stops(problem.value, n + 1, clock.share(0.2), problem.keep).utility
-        if more <= utility * (1 + model.settings.min_gain / 100):
+        if patronage(more, math.sqrt(n + 1)) <= patronage(utility, math.sqrt(n)) * (1 + model.settings.min_gain / 100):
             break
         n, utility = n + 1, more
     return n
