@@ -55,12 +55,37 @@ def test_n_beside_ft_and_blanks_is_closed():
     assert ways(read_roads(oneway=["", "FT", "N", None])) == ["both", "forward", "none", "both"]
 
 
-def test_f_and_t_among_blanks_are_ambiguous():
-    assert "FT and TF" in refusal(read_roads, oneway=["F", "T", None, None])
+def test_f_and_t_among_blanks_are_from_and_to_with_a_warning():
+    site = read_frames(roads=roads(oneway=["F", "T", None, None]))
+    assert ways(site.roads) == ["forward", "backward", "both", "both"]
+    assert "false and true" in noted(site, "oneway_unknown")[0].message
 
 
-def test_an_unknown_one_way_value_is_listed():
-    assert "'2', 'Mondays'" in refusal(read_roads, oneway=["1", "2", "Mondays", "0"])
+@pytest.mark.parametrize("tags", [{}, {"highway": ["residential"] * 4}])
+def test_unknown_one_way_values_are_two_way_and_counted(tags):
+    site = read_frames(roads=roads(oneway=["FT", "U", "NC", "U"], **tags))
+    assert ways(site.roads) == ["forward", "both", "both", "both"]
+    assert "3 lines taken as two-way: 'NC' (1), 'U' (2)" in noted(site, "oneway_unknown")[0].message
+
+
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"oneway": ["FT", "TF", "closed", "?"], "one_way_2": ["B"] * 4},
+        {"highway": ["residential"] * 4, "junction": ["roundabout", None, None, None]},
+        {"cost": [1, -1, 1, 1], "reverse_cost": [-1, 1, 1, 1]},
+    ],
+)
+def test_oneway_none_makes_every_street_two_way(fields):
+    site = read_frames(roads=roads(**fields), oneway="none")
+    assert site.roads.bus.tolist() == ["both"] * 4
+    assert site.provenance["oneway"] == "none"
+
+
+@pytest.mark.parametrize("fields", [{"RICHTUNG": [0, 2, 3, 0]}, {"TD": ["B", "FT", "TF", "B"]}])
+def test_a_field_that_looks_like_a_direction_is_named_with_its_option(fields):
+    (note,) = noted(read_frames(roads=roads(**fields)), "field_unused")
+    assert f"--oneway {next(iter(fields))}" in note.message
 
 
 def test_a_direction_field_of_compass_points_is_not_one_way():
@@ -135,25 +160,25 @@ def test_one_multi_line_is_its_parts():
     assert_is_the_plan(read_frames(roads=placed([MultiLineString(list(STREETS.values())), None])))
 
 
-def test_roads_as_areas_ask_for_centrelines(tmp_path):
+def test_roads_as_areas_give_derived_streets(tmp_path):
     path = package(tmp_path / "a.gpkg", parcels=lots(), roads=roads().set_geometry(roads().buffer(5)))
-    assert "centrelines" in refusal(read, path)
+    assert read(path).roads.derived.all()
 
 
 @pytest.mark.parametrize("streets", [list(STREETS.values()), [STREETS["Rue Émile"]]])
-def test_roads_as_kerb_lines_ask_for_centrelines(streets):
+def test_roads_as_kerb_lines_give_derived_streets(streets):
     kerbs = MultiLineString(streets).buffer(4).boundary
-    assert "centrelines" in refusal(read_frames, roads=placed([kerbs]))
+    assert read_frames(roads=placed([kerbs])).roads.derived.all()
 
 
-def test_the_outline_of_a_wide_reserve_asks_for_centrelines():
+def test_the_outline_of_a_wide_reserve_gives_derived_streets():
     sides = MultiLineString(list(STREETS.values())).buffer(15).boundary
-    assert "centrelines" in refusal(read_frames, roads=placed([sides]))
+    assert read_frames(roads=placed([sides])).roads.derived.all()
 
 
-def test_kerbs_that_are_open_or_in_pieces_ask_for_centrelines():
+def test_kerbs_that_are_open_or_in_pieces_give_derived_streets():
     kerbs = [LineString(street).offset_curve(side) for street in STREETS.values() for side in (-4, 4)]
-    assert "centrelines" in refusal(read_frames, roads=placed(kerbs))
+    assert read_frames(roads=placed(kerbs)).roads.derived.all()
 
 
 def test_the_carriageways_of_a_divided_road_are_no_kerbs():

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 import shapely
-from scipy.sparse.csgraph import dijkstra
 from shapely import Point
 
 from stopsfirst.errors import InputError
-from stopsfirst.network.graphs import Bools, Floats, Ints, components, sparse
+from stopsfirst.network.entry_guess import guess_entry
+from stopsfirst.network.graphs import Bools, Floats, Ints, components
 from stopsfirst.network.links import Links
 from stopsfirst.notes import Note
 from stopsfirst.read.site import SiteData
@@ -18,9 +18,6 @@ NEAR_ROAD_M = 250.0
 _ISLAND_SHARE = 0.2
 """Roads shorter in all than this share of the longest network nearby are a stray piece."""
 _MOVED_FAR_M = 25.0
-_EDGE_M = 60.0
-"""The streets that bound an estate are within this distance of its outermost homes."""
-_STEM_M = 200.0
 
 
 def place_entry(links: Links, site: SiteData) -> tuple[Links, int, list[Note]]:
@@ -69,6 +66,13 @@ def _most_fronted(links: Links, circuit: Ints, length: Floats, site: SiteData) -
     return np.asarray(circuit == np.bincount(nearest, site.homes.dwellings).argmax())
 
 
+def _guess(links: Links, main: Bools, site: SiteData) -> Point:
+    likely = site.likely_entry
+    if likely is not None and shapely.distance(links.lines[main], likely).min() <= NEAR_ROAD_M:
+        return likely
+    return guess_entry(Links(links.frame[main].reset_index(drop=True)), site.homes, site.area)
+
+
 def _note(site: SiteData, moved_m: float, street: str, point: Point) -> list[Note]:
     where = f"on {street or 'an unnamed road'} at {site.ground.describe(point)}"
     if site.entry is None:
@@ -78,30 +82,3 @@ def _note(site: SiteData, moved_m: float, street: str, point: Point) -> list[Not
         return []
     message = f"The entry was moved {moved_m:.0f} m to a road that a bus can leave and come back to, {where}."
     return [Note("warning" if moved_m > _MOVED_FAR_M else "info", "entry_moved", message, point)]
-
-
-def _guess(links: Links, main: Bools, site: SiteData) -> Point:
-    """Take the road that most drives to the middle of the homes come in by, from the roads outside."""
-    homes = shapely.multipoints(site.homes.geometry.to_numpy())
-    estate = site.area or homes.convex_hull.buffer(_EDGE_M)
-    nodes, arms = np.unique(links.ends[main]), links.arms(main)
-    points = shapely.points(links.xy)
-    beyond_m = shapely.distance(points, estate)
-    middle = nodes[shapely.distance(points[nodes], homes.centroid).argmin()]
-    outside = nodes[beyond_m[nodes] > 0]
-    if not len(outside) or beyond_m[middle] > 0:
-        # An entry stem is a dead end with no homes on it.
-        choices = nodes[arms[nodes] == 1] if (arms[nodes] == 1).any() else nodes
-        return points[choices[shapely.distance(points[choices], homes).argmax()]]
-
-    arcs = links.drivable & main.repeat(2)
-    graph = sparse(links.head[arcs], links.tail[arcs], links.length.repeat(2)[arcs], len(links.xy))
-    drive_m, inward = dijkstra(graph, indices=middle, return_predecessors=True)
-    gate = np.arange(len(links.xy))
-    for node in outside[np.argsort(drive_m[outside])]:
-        gate[node] = gate[inward[node]] if beyond_m[inward[node]] > 0 else node
-    busiest = np.bincount(gate[outside], beyond_m[outside] ** 2).argmax()
-    if arms[busiest] == 1 or beyond_m[busiest] <= _STEM_M:
-        return points[busiest]
-    link = np.flatnonzero(main & np.isin(links.ends, [busiest, inward[busiest]]).all(axis=1))[0]
-    return Point(shapely.get_coordinates(links.lines[link].intersection(estate.boundary))[0])

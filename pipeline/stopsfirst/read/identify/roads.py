@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
+
 import geopandas as gpd
 import numpy as np
 import pandas as pd
@@ -9,48 +11,112 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.identify.oneway import read_oneway
-from stopsfirst.read.identify.road_fields import (
-    bus_ways,
-    classes_of,
-    flags,
-    levels_of,
-)
+from stopsfirst.read.identify.oneway import all_two_way, read_oneway
+from stopsfirst.read.identify.overture import read_segments
+from stopsfirst.read.identify.road_classes import read_classes, read_status
+from stopsfirst.read.identify.road_codes import ORDINARY, Marks, format_of, named
+from stopsfirst.read.identify.road_fields import levels_of, names_of, without_false_heights
+from stopsfirst.read.identify.road_sizes import read_sizes, with_limits
+from stopsfirst.read.identify.road_uses import built, by_marks, by_tags, has_tags, joins, roads_from
+from stopsfirst.read.identify.where import matching, values_seen
 from stopsfirst.read.layer import Layer, Reading
 from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, located, shapes_of, single_parts, with_shapes
-from stopsfirst.read.values import NO, YES, fields_named, first_field, texts
-from stopsfirst.read.vocabulary.roads import (
-    BUS_WAYS,
-    LEVEL_FIELDS,
-    NAME_FIELDS,
-    WALK_FIELDS,
-)
+from stopsfirst.read.site import Restriction
+from stopsfirst.read.values import asked_field, key
+from stopsfirst.read.vocabulary.overture import OVERTURE
+from stopsfirst.read.vocabulary.roads import LEVEL_FIELDS, RESULT_FIELDS
 from stopsfirst.settings.site import SiteOptions
 
-_ONEWAY_TAGS = {"both": "no", "forward": "yes", "backward": "-1", "none": "reversible"}
+
+@dataclass(frozen=True, eq=False)
+class RoadReading(Reading):
+    """Roads, with their turn restrictions, in their layer's own coordinates."""
+
+    restrictions: tuple[Restriction, ...] = ()
 
 
-def read_roads(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions) -> Reading:
-    """Return a layer's lines, with who may use each, which way, and at what level."""
+def read_roads(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions) -> RoadReading:
+    """Return a layer's lines, with their class and size, who may use each, which way, and at what level."""
     notes = list(layer.notes)
-    frame = _lines(frame, layer, notes)
-    names = _names(frame, notes)
-    noded = _is_result(frame)
-    oneway_field, oneway = read_oneway(frame, options.oneway, layer.label, [] if noded else notes)
-    if not noded and _has_tags(frame):
-        roads = _by_tags(frame, names, oneway, options.proposed, notes)
+    known = format_of(frame)
+    if known is OVERTURE and LINE in layer.kinds:
+        # Connectors share a file with the segments, which list them anyway.
+        frame = frame[shapely.get_dimensions(shapes_of(frame)) != 0]
+    frame = _lines(_chosen(frame, options.roads_where, layer.label, notes), layer, notes)
+    asked = asked_field(frame, options.road_class, "--road-class", layer.label) if options.road_class else None
+    is_result = all(named(frame, name) for name in RESULT_FIELDS.split())
+    tagged = not is_result and known is not OVERTURE and key(asked or "fclass") in ("highway", "fclass")
+    tagged = tagged and has_tags(frame)
+    if known is not ORDINARY:
+        notes.append(Note("info", "road_format", f"The roads have the fields of {known.name}, and are read as such."))
+    restrictions: tuple[Restriction, ...] = ()
+    noded = False
+    if known is OVERTURE:
+        frame, restrictions, noded = read_segments(frame, layer.crs, notes)
+    lines, z_levels = without_false_heights(shapes_of(frame), notes)
+    frame = with_shapes(frame, lines)
+    names = names_of(frame, known, notes)
+    quiet = is_result and not options.oneway
+    oneway_field, oneway = read_oneway(frame, known, options.oneway, layer.label, [] if quiet else notes)
+    sizes = read_sizes(frame, known, is_result, notes)
+    if tagged:
+        marks = Marks.blank(frame)
+        read_status(frame, marks, notes)
+        there = built(marks, options.proposed, notes)
+        roads = by_tags(frame[there], names, oneway, marks, sizes, options.proposed, notes)
     else:
-        roads = _by_fields(frame, names, oneway, notes)
-    return Reading(roads, notes, {"oneway": oneway_field}, noded)
+        marks = read_classes(frame, known, asked, [] if is_result else notes)
+        there = built(marks, options.proposed, notes)
+        sizes["pavement"] |= marks.flags["pavement"]
+        fields = by_marks(frame, known, marks, oneway, is_result, notes)
+        fields["level"] = fields["level"].where(fields["level"] != 0, z_levels)
+        frame, fields = frame[there], with_limits(fields.join(sizes).assign(name=names), frame, known, notes)[there]
+        if known is not OVERTURE and len(frame):
+            frame, fields, noded = joins(frame, fields, known, is_result, layer.crs)
+        roads = roads_from(shapes_of(frame), fields)
+    if all_two_way(options.oneway):
+        roads["bus"] = roads["bus"].replace("forward", "both")
+    if known is OVERTURE and oneway_field.startswith("rule_"):
+        oneway_field = "access_restrictions"
+    return RoadReading(
+        roads, notes, {"oneway": oneway_field, "road_class": asked or ""}, noded, restrictions=restrictions
+    )
 
 
 def read_paths(frame: gpd.GeoDataFrame, layer: Layer) -> Reading:
     """Return a layer's lines as footpaths."""
     notes = list(layer.notes)
     frame = _lines(frame, layer, notes)
-    level = levels_of(frame, LEVEL_FIELDS + " layer", notes)
-    fields = {"bus": "none", "walk": True, "street": False, "level": level, "roundabout": False}
-    return Reading(_roads(frame, name=_names(frame, []), **fields), notes)
+    marks = Marks.blank(frame)
+    read_status(frame, marks, notes)
+    fields = pd.DataFrame(
+        {"name": names_of(frame, ORDINARY, []), "level": levels_of(frame, LEVEL_FIELDS + " layer", notes)}
+    )
+    fields = fields.assign(bus="none", walk=True, street=False, roundabout=False, way_id=-1, road_class="path")
+    # A plan's own footpaths are often all that it proposes, so only those that are gone are left out.
+    there = built(marks, True, notes)
+    return Reading(roads_from(without_false_heights(shapes_of(frame[there]), [])[0], fields[there]), notes)
+
+
+def with_road_options(roads: gpd.GeoDataFrame, options: SiteOptions, label: str) -> tuple[gpd.GeoDataFrame, list[Note]]:
+    """Apply `--roads-where` and `--oneway none` to roads that were not read from a layer."""
+    notes: list[Note] = []
+    roads = _chosen(roads, options.roads_where, label, notes).reset_index(drop=True)
+    if all_two_way(options.oneway):
+        roads = roads.assign(bus=roads["bus"].replace("forward", "both"))
+    return roads, notes
+
+
+def _chosen(frame: gpd.GeoDataFrame, where: str | None, label: str, notes: list[Note]) -> gpd.GeoDataFrame:
+    if not where or frame.empty:
+        return frame
+    kept = matching(frame, where, label)
+    if not kept.any():
+        seen = values_seen(frame, where, label)
+        raise InputError(f'--roads-where "{where}" matches no road of {label}. {seen}'.strip())
+    message = f"--roads-where keeps {kept.sum():,} of {counted(len(frame), 'line')}. The rest are not walked either."
+    notes.append(Note("info", "roads_where", message))
+    return frame[kept]
 
 
 def _lines(frame: gpd.GeoDataFrame, layer: Layer, notes: list[Note]) -> gpd.GeoDataFrame:
@@ -73,69 +139,3 @@ def _lines(frame: gpd.GeoDataFrame, layer: Layer, notes: list[Note]) -> gpd.GeoD
     # A drawing's layers are not levels, even if they are numbered.
     fields = frame.drop(columns=["layer"] * layer.drawn).iloc[owner[is_line]]
     return with_shapes(fields.reset_index(drop=True), parts[is_line])
-
-
-def _names(frame: pd.DataFrame, notes: list[Note]) -> pd.Series:
-    found = first_field(frame.select_dtypes(exclude=["bool", "number"]), NAME_FIELDS)
-    if found is None:
-        return pd.Series("", index=frame.index, dtype=object)
-    notes.append(Note("info", "field", f"Street names are read from the field {found}."))
-    return texts(frame[found])
-
-
-def _is_result(frame: pd.DataFrame) -> bool:
-    """Tell links that stopsfirst wrote, and that nobody has added to: they meet only at their ends."""
-    if not {"from_node", "to_node", "bus", "walk"} <= set(frame.columns):
-        return False
-    return bool(frame["from_node"].notna().all() and texts(frame["bus"]).isin(BUS_WAYS).all())
-
-
-def _by_fields(frame: gpd.GeoDataFrame, names: pd.Series, oneway: pd.Series, notes: list[Note]) -> gpd.GeoDataFrame:
-    classes = classes_of(frame, notes)
-    minor = classes["path"] | classes["lane"] | classes["other"]
-    bus = bus_ways(frame, oneway.replace("", "both"), ~minor, notes)
-    level = levels_of(frame, LEVEL_FIELDS + " layer", notes)
-    return _roads(
-        frame,
-        name=names,
-        bus=bus,
-        walk=flags(frame, WALK_FIELDS, ~(classes["motorway"] | classes["other"]), notes),
-        street=flags(frame, "isstreet street", ~minor & (bus != "none"), notes),
-        level=level.where(level != 0, classes["bridge"].astype(int) - classes["tunnel"].astype(int)),
-        roundabout=flags(frame, "roundabout", classes["roundabout"], notes),
-    )
-
-
-def _roads(frame: gpd.GeoDataFrame, **fields: object) -> gpd.GeoDataFrame:
-    roads = pd.DataFrame(fields | {"way_id": -1}, index=frame.index)
-    lines, backward = shapes_of(frame), (roads["bus"] == "backward").to_numpy()
-    lines[backward] = shapely.reverse(lines[backward])
-    return gpd.GeoDataFrame(roads.assign(bus=roads["bus"].mask(backward, "forward")), geometry=lines)
-
-
-def _has_tags(frame: gpd.GeoDataFrame) -> bool:
-    if not fields_named(frame, "highway fclass"):
-        return False
-    from stopsfirst.read.osm import has_osm_fields
-
-    return has_osm_fields(frame)
-
-
-def _by_tags(
-    frame: gpd.GeoDataFrame, names: pd.Series, oneway: pd.Series, proposed: bool, notes: list[Note]
-) -> gpd.GeoDataFrame:
-    """Apply OpenStreetMap's rules, with the layer's other fields spelt as its tags."""
-    from stopsfirst.read.osm import roads_from_tags
-
-    tags = {"name": names, "oneway": oneway.map(_ONEWAY_TAGS)}
-    if fields_named(frame, LEVEL_FIELDS):
-        levels = levels_of(frame, LEVEL_FIELDS + " layer", notes)
-        tags["layer"] = levels.astype(str).where(levels != 0)
-    for tag, spellings in (("bus", "bus"), ("foot", WALK_FIELDS)):
-        if found := first_field(frame, spellings):
-            said = texts(frame[found]).map(str.lower).astype(object)
-            tags[tag] = said.mask(said.isin(YES | {"both"}), "yes").mask(said.isin(NO | {"none"}), "no")
-    tagged = frame.drop(columns=fields_named(frame, " ".join(tags))).assign(**tags)
-    roads, more = roads_from_tags(tagged, proposed=proposed)
-    notes += [Note("info", "field", "Roads are classed by their OpenStreetMap tags."), *more]
-    return roads
