@@ -15,6 +15,7 @@ from stopsfirst.network.bus import Bus
 from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.junctions import blocks, is_round
 from stopsfirst.network.links import Links
+from stopsfirst.network.tiers import MAIN_CLASSES
 
 _CARRIAGEWAY_M = 7.0
 """What a ring measures from kerb to kerb, beyond the diameter of its centreline."""
@@ -54,6 +55,9 @@ def small_circuits(
         if _made_for_turning(links, bus, arcs, places):
             continue
         gates = [i for i, node in enumerate(links.tail[list(arcs)]) if arms[node] > 2 or node in ends]
+        if len(gates) > 2 and links.frame.road_class[ids].isin(MAIN_CLASSES).all():
+            # These are the slip roads of a junction, laid out for lorries.
+            continue
         circuit = _closed(links, link_cost, arcs, gates)
         if circuit.closed_links or circuit.closed_turns:
             found.append(circuit)

@@ -11,9 +11,9 @@ from stopsfirst.network.graphs import Bools
 from stopsfirst.notes import Note
 from stopsfirst.read.site import with_road_defaults
 
-TIERS = ("main", "local", "tight")
-_MAIN_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "busway")
-_TIGHT_CLASSES = ("living_street", "service", "track", "path")
+MAIN_CLASSES = ("motorway", "trunk", "primary", "secondary", "tertiary", "busway")
+_TIGHT_CLASSES = ("living_street", "track", "path")
+"""A service road is not among them, as the readers open only those that are marked for buses."""
 _LANE_M = 3.25
 _BUS_ROUTE_M = 6.5
 """The carriageway that design guides ask of a bus route."""
@@ -50,7 +50,7 @@ def _tiers(roads: pd.DataFrame, bus: Bus) -> tuple[np.ndarray, Bools]:
     width_m = np.where(np.isnan(measured_m), roads.lanes * _LANE_M, measured_m)
     spare_m = width_m - narrowest_m
     as_two_way_m = width_m + one_way * (bus.narrowest_m - bus.narrowest_one_way_m)
-    classified = roads.road_class.isin(_MAIN_CLASSES).to_numpy()
+    classified = roads.road_class.isin(MAIN_CLASSES).to_numpy()
     lane = roads.road_class.isin(_TIGHT_CLASSES).to_numpy()
     rules = [
         ((roads.tier != "").to_numpy(), roads.tier.to_numpy()),
@@ -60,7 +60,7 @@ def _tiers(roads: pd.DataFrame, bus: Bus) -> tuple[np.ndarray, Bools]:
         (classified & ((spare_m < 0) | marked("narrow")), "local"),
         (classified, "main"),
         (spare_m < 0, "tight"),
-        (lane & (spare_m >= 0), "local"),
+        (lane & ((spare_m >= 0) | ((roads.road_class == "living_street") & (bus is SMALL))), "local"),
         (lane, "tight"),
         (marked("narrow") | marked("calmed"), "local"),
         (as_two_way_m >= np.where(roads.road_class == "", _BUS_ROUTE_M, _DISTRIBUTOR_M), "main"),
