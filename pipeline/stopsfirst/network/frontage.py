@@ -9,8 +9,9 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.network.entry import NEAR_ROAD_M
-from stopsfirst.network.graphs import Bools, Floats, Ints, components, first_of_each
+from stopsfirst.network.graphs import Bools, Floats, Ints, components
 from stopsfirst.network.links import Links
+from stopsfirst.network.pavements import is_pavement, off_pavements, with_nearest
 from stopsfirst.notes import Note
 from stopsfirst.read.site import SiteData
 
@@ -25,23 +26,20 @@ _OFF_THE_GROUND_M = 50.0
 def front_homes(links: Links, site: SiteData, stop_nodes: Sequence[int]) -> tuple[Ints, list[Note]]:
     """[home]: the link that it fronts; -1 if none is near.
 
-    That is the nearest walkable link, unless it leads to no candidate, or lies behind another lot.
+    That is the nearest walkable link, unless it leads to no candidate, is a pavement, or lies behind another lot.
     """
     points, walkable = site.homes.geometry.to_numpy(), links.flag("walk")
     part = components(links.ends[walkable], len(links.xy))
     connected = walkable & np.isin(part[links.ends[:, 0]], part[list(stop_nodes)])
     any_link, any_m = links.nearest(points, walkable)
     if (any_m > NEAR_ROAD_M).mean() > 0.5:
-        raise InputError(
-            f"{(any_m > NEAR_ROAD_M).sum():,} of {len(points):,} homes are over {NEAR_ROAD_M:.0f} m from any road "
-            "that can be walked. The homes and roads are probably in different coordinate systems (CRS) or "
-            "units: check each file's, or give --crs or --units. If the roads cover only a part, give --area."
-        )
+        raise InputError(_too_far(site, any_m <= NEAR_ROAD_M))
     link, gap_m = links.nearest(points, connected)
     level = connected & (links.frame.level == 0).to_numpy()
     level_link, level_m = links.nearest(points, level)
     grounded = level_m <= np.minimum(gap_m + _OFF_THE_GROUND_M, NEAR_ROAD_M)
-    link = _around_other_lots(links, site, np.where(grounded, level_link, link), level)
+    link = off_pavements(links, points, np.where(grounded, level_link, link), level)
+    link = _around_other_lots(links, site, link, level)
 
     notes = [
         Note(
@@ -57,6 +55,20 @@ def front_homes(links: Links, site: SiteData, stop_nodes: Sequence[int]) -> tupl
         Note("info", "island", message, point) for point in points[(gap_m > NEAR_ROAD_M) & (any_m <= NEAR_ROAD_M)]
     ]
     return np.select([gap_m <= NEAR_ROAD_M, any_m <= NEAR_ROAD_M], [link, any_link], -1), notes
+
+
+def _too_far(site: SiteData, near: Bools) -> str:
+    cause = f"{(~near).sum():,} of {len(near):,} homes are over {NEAR_ROAD_M:.0f} m from any road that can be walked."
+    check = "in different coordinate systems (CRS) or units: check each file's, or give --crs or --units."
+    if not near.any():
+        return f"{cause} The homes and roads are probably {check} If the roads cover only a part, give --area."
+    covered = shapely.multipoints(site.homes.geometry.to_numpy()[near]).buffer(1.0)
+    bounds = site.ground.from_metres(covered, 4326 if site.ground.on_earth else None).bounds
+    area = ",".join(f"{number:.6f}".rstrip("0").rstrip(".") for number in bounds)
+    return (
+        f"{cause} The roads seem to cover only a part of them: plan that part with --area={area}, or give roads for "
+        f"the rest. Otherwise the two may be {check}"
+    )
 
 
 def _around_other_lots(links: Links, site: SiteData, link: Ints, among: Bools) -> Ints:
@@ -76,9 +88,6 @@ def _around_other_lots(links: Links, site: SiteData, link: Ints, among: Bools) -
     home, beside = shapely.STRtree(links.lines[ids]).query(lots[blocked], "dwithin", _FRONTAGE_M)
     home, beside = blocked[home], ids[beside]
     gap_m = shapely.distance(points[home], links.lines[beside])
-    clear = np.flatnonzero((trespass_m(home, beside) <= _TRESPASS_M) & (gap_m <= NEAR_ROAD_M))
-    clear = clear[np.argsort(gap_m[clear], kind="stable")]
-    best = clear[first_of_each(home[clear])]
-    fronted = link.copy()
-    fronted[home[best]] = beside[best]
-    return fronted
+    clear = (trespass_m(home, beside) <= _TRESPASS_M) & (gap_m <= NEAR_ROAD_M)
+    clear &= ~is_pavement(links, points[home], beside)
+    return with_nearest(links, points, link, home[clear], beside[clear])

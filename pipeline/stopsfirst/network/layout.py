@@ -9,6 +9,7 @@ from scipy.spatial.distance import cdist
 
 from stopsfirst.network.graphs import distances
 from stopsfirst.network.links import Links
+from stopsfirst.network.ties import rank_about
 from stopsfirst.network.walks import Walks
 
 _MOST_HOMES = 1000
@@ -32,7 +33,9 @@ def straightness(walks: Walks) -> float:
     sample of homes is taken. Pairs that no walk joins are left out.
     """
     links, homes = walks.links, np.flatnonzero(walks.link >= 0)
-    homes = homes[np.lexsort(walks.xy[homes].T)][:: max(1, -(-len(homes) // _MOST_HOMES))]
+    if len(homes) > _MOST_HOMES:
+        rank = rank_about(walks.xy[homes], walks.xy[homes].mean(axis=0))
+        homes = homes[rank % -(-len(homes) // _MOST_HOMES) == 0]
     link, along = walks.link[homes], walks.along_m[homes]
     nodes, end = np.unique(links.ends[link], return_inverse=True)
     between, end = distances(walks.graph(), nodes, nodes, directed=False), end.reshape(-1, 2)

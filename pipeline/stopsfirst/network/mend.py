@@ -11,10 +11,10 @@ from functools import partial
 
 import geopandas as gpd
 import numpy as np
-import pandas as pd
 import shapely
 
-from stopsfirst.network.graphs import Floats, first_of_each, runs
+from stopsfirst.network.decks import unstack
+from stopsfirst.network.graphs import Floats, runs
 from stopsfirst.network.segments import Segments
 from stopsfirst.network.slivers import close_slivers
 from stopsfirst.network.welding import TOUCHING_M, near_misses, weld_nodes, weld_to_segments
@@ -22,8 +22,6 @@ from stopsfirst.notes import Note
 
 _GAP_M = 5.0
 """A gap wider than the tolerance, and up to this, is more likely a slip than a design."""
-_HEADROOM_M = 2.5
-"""Roads whose heights differ by more than this pass over one another."""
 _MOST_ROUNDS = 12
 """One repair can reveal another, as when a trimmed end turns out to be near a third road."""
 _ONE_PLACE_M = 3.0
@@ -35,6 +33,10 @@ _MESSAGES = {
     "road_doubled": "A road is drawn more than once here, and counts as one link.",
     "roads_joined": "Roads cross or touch here with no shared vertex, and were joined.",
 }
+_HEIGHTS_IGNORED = (
+    "Roads cross here at different heights, but one is left at 0 or has no ramp, so they were joined. "
+    "If it is a bridge, give the roads a level field."
+)
 
 _Places = list[tuple[str, Floats]]
 _Repair = Callable[[Segments], tuple[Segments, Floats]]
@@ -51,8 +53,9 @@ def mend(roads: gpd.GeoDataFrame, *, noded: bool, snap_m: float) -> tuple[Segmen
         places += repaired
         if not repaired or segments.rows.empty:
             break
-    segments, bridges = _unstack(segments)
+    segments, bridges, doubted = unstack(segments)
     notes = _notes([("roads_not_joined", bridges), *places])
+    notes += [Note("warning", "heights_ignored", _HEIGHTS_IGNORED, shapely.Point(xy)) for xy in doubted]
     return segments, [*notes, *_gaps(segments, max(_GAP_M, 3 * snap_m), noded=False)]
 
 
@@ -101,30 +104,6 @@ def _trim(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
     loose, rooted = np.bincount(run, (arms == 1).any(axis=1)), np.bincount(run, (arms > 2).any(axis=1))
     stub = ((np.bincount(run, segments.length) <= snap_m + TOUCHING_M) & (loose > 0) & (rooted > 0))[run]
     return segments.only(~stub), segments.xy[segments.ends[stub][arms[stub] == 1]]
-
-
-def _unstack(segments: Segments) -> tuple[Segments, Floats]:
-    """Give each deck its own vertex where two decks both pass through.
-
-    A deck that only ends at a vertex, as a bridge does at its ramp, stays joined.
-    """
-    tails = segments.ends.ravel().copy()
-    arms = pd.DataFrame(
-        {
-            "vertex": tails,
-            "level": segments.rows.level.repeat(2).to_numpy(),
-            "z": segments.rows[["za", "zb"]].to_numpy().ravel(),
-        }
-    )
-    arms = arms[segments.arms[tails] >= 4].sort_values(["vertex", "level", "z"])
-    step = arms.diff()
-    arms["deck"] = ((step.vertex != 0) | (step.level != 0) | (step.z > _HEADROOM_M)).cumsum()
-    passing = arms[arms.groupby("deck").vertex.transform("size") >= 2]
-    upper = passing[passing.deck != passing.groupby("vertex").deck.transform("first")]
-    tails[upper.index] = len(segments.xy) + np.unique(upper.deck, return_inverse=True)[1]
-    places = segments.xy[upper.vertex.to_numpy()[first_of_each(upper.deck)]]
-    rows = segments.rows.assign(a=tails[::2], b=tails[1::2])
-    return Segments(np.vstack([segments.xy, places]), rows), places
 
 
 def _notes(places: _Places) -> list[Note]:

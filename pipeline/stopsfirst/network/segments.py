@@ -11,7 +11,9 @@ import pandas as pd
 import shapely
 
 from stopsfirst.network.graphs import Bools, Floats, Ints, components, first_of_each
+from stopsfirst.network.ties import rank_about
 from stopsfirst.read.site import ROAD_CLASSES, ROAD_DEFAULTS, with_road_defaults
+from stopsfirst.read.terrain import HEIGHTS_ON_LAND_M
 
 _FIELDS = ["name", "walk", "street", "level", "roundabout", "way_id", *ROAD_DEFAULTS]
 _RANKS = {name: rank for rank, name in enumerate(ROAD_CLASSES)}
@@ -33,6 +35,7 @@ class Segments:
     def from_roads(cls, roads: gpd.GeoDataFrame) -> Segments:
         """Break roads into segments that share no vertex between roads."""
         xyz, road = shapely.get_coordinates(roads.geometry.to_numpy(), include_z=True, return_index=True)
+        xyz[(xyz[:, 2] < HEIGHTS_ON_LAND_M[0]) | (xyz[:, 2] > HEIGHTS_ON_LAND_M[1]), 2] = np.nan
         a = np.flatnonzero(road[:-1] == road[1:])
         of = with_road_defaults(roads).iloc[road[a]].reset_index(drop=True)
         rows = pd.DataFrame(of[_FIELDS]).assign(
@@ -59,6 +62,12 @@ class Segments:
     def tree(self) -> shapely.STRtree:
         """The segments as lines, indexed."""
         return shapely.STRtree(shapely.linestrings(self.xy[self.ends]))
+
+    @cached_property
+    def rank(self) -> Ints:
+        """[vertex]: an order for breaking ties, which depends neither on north nor on the order of the rows."""
+        middle = np.average(self.xy[self.ends].mean(axis=1), axis=0, weights=self.length + 1e-9)
+        return rank_about(self.xy, middle, self.arms > 0)
 
     def only(self, kept: Bools) -> Segments:
         """Drop the other segments."""
@@ -95,7 +104,10 @@ class Segments:
 
     def merged_within(self, metres: float) -> Segments:
         """Make one vertex of those that are this close."""
+        if self.rows.empty:
+            return self
         used = np.flatnonzero(self.arms)
+        used = used[np.argsort(self.rank[used])]
         points = shapely.points(self.xy[used])
         group = components(shapely.STRtree(points).query(points, "dwithin", metres).T, len(used))
         target = np.arange(len(self.xy))
@@ -127,6 +139,6 @@ class Segments:
         best_first = list(dict.fromkeys(["driven", "street", "free", "rank", *_FIELDS, "za", "zb"]))
         groups = twins.sort_values(best_first, ascending=False).groupby(["low", "high", "level"])
         open_to = ["ahead", "back", "walk", "street", "roundabout", "bus_route"]
-        single = groups.first().assign(**groups[open_to].any()).reset_index()
+        single = groups.first().assign(**groups[open_to].any(), pavement=groups.pavement.all()).reset_index()
         kept = pd.concat([rows[~doubled], single], ignore_index=True)[self.rows.columns]
         return Segments(self.xy, kept), self.xy[single[["a", "b"]].to_numpy()].mean(axis=1)

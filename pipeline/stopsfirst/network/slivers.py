@@ -28,8 +28,9 @@ def close_slivers(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
 
     xy, moved, held, places = segments.xy.copy(), set[int](), set[int](), []
     cuts: list[tuple[int, int]] = []
-    for face in faces:
-        sides = _sides(segments.xy, np.array([vertex_at[point] for point in face.exterior.coords]))
+    rings = [np.array([vertex_at[point] for point in face.exterior.coords]) for face in faces]
+    for ring in sorted(rings, key=lambda ring: sorted(segments.rank[ring[1:]])):
+        sides = sorted(_sides(segments.xy, ring, segments.rank), key=lambda side: sorted(segments.rank[side[1:-1]]))
         rows = [[joining[frozenset(ends)] for ends in pairwise(side.tolist())] for side in sides]
         if street[rows[1]].mean() > street[rows[0]].mean():
             sides, rows = sides[::-1], rows[::-1]
@@ -49,13 +50,13 @@ def close_slivers(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
     return Segments(xy, segments.rows).cut(segment, vertex), np.array(places).reshape(-1, 2)
 
 
-def _sides(xy: Floats, ring: Ints) -> list[Ints]:
+def _sides(xy: Floats, ring: Ints, rank: Ints) -> list[Ints]:
     """Part a thin ring at its two tips: its sharpest corner, and the vertex halfway round from it."""
     steps = np.diff(xy[ring], axis=0)
     length = np.hypot(*steps.T)
     directions = steps / length[:, None]
-    tip = int((directions * np.roll(directions, 1, axis=0)).sum(axis=1).argmin())
+    tip = int(np.lexsort((rank[ring[:-1]], (directions * np.roll(directions, 1, axis=0)).sum(axis=1).round(9)))[0])
     ring = np.concatenate([ring[tip:-1], ring[: tip + 1]])
     round_m = np.roll(length, -tip).cumsum()
-    far = 1 + int(np.abs(round_m[:-1] - round_m[-1] / 2).argmin())
+    far = 1 + int(np.lexsort((rank[ring[1:-1]], np.abs(round_m[:-1] - round_m[-1] / 2).round(6)))[0])
     return [ring[: far + 1], ring[far:][::-1]]

@@ -28,9 +28,9 @@ def weld_nodes(segments: Segments, snap_m: float) -> tuple[Segments, Floats]:
     pairs = pairs[(pairs[:, 0] != pairs[:, 1]) & is_node[pairs].any(axis=1)]
     crowded, crowd = np.unique(pairs), components(pairs, len(segments.xy))
     target, settled = np.arange(len(segments.xy)), Index()
-    for node in crowded[np.lexsort((*segments.xy[crowded].T, -segments.arms[crowded]))].tolist():
+    for node in crowded[np.lexsort((segments.rank[crowded], -segments.arms[crowded]))].tolist():
         here = segments.xy[node]
-        nearest = min(settled.nearest(tuple(here), 1), default=node)
+        nearest = min(settled.nearest(tuple(here), 1), key=segments.rank.__getitem__, default=node)
         if crowd[nearest] == crowd[node] and np.hypot(*(segments.xy[nearest] - here)) <= 2 * (snap_m + TOUCHING_M):
             target[node] = nearest
         if target[node] == node:
@@ -89,4 +89,5 @@ def near_misses(segments: Segments, nodes: Ints, reach_m: float, among: Bools | 
     piece = components(ends, 2 * len(ends))[ends[:, 0]]
     own = np.isin(piece, piece[(segments.ends[segment] == nodes[point, None]).any(axis=1)])
     wanted = ~own if among is None else ~own & among[segment]
-    return near[wanted].sort_values("gap_m", kind="stable").drop_duplicates("vertex")
+    order = np.lexsort((*np.sort(segments.rank[segments.ends[segment]]).T, near.gap_m.round(6)))
+    return near.iloc[order[wanted[order]]].drop_duplicates("vertex")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,7 +23,11 @@ _Window = tuple[tuple[int, int], ...]
 
 _FORMATS = ["GTiff", "AAIGrid", "HFA", "SRTMHGT", "XYZ", "EHdr", "USGSDEM", "GPKG", "AIG", "GSAG", "SAGA"]
 """Those that hold their own heights. Others can name a server to fetch from."""
-_HEIGHTS_ON_LAND_M = (-450, 9000)
+HEIGHTS_ON_LAND_M = (-450, 9000)
+"""Any other number stands for no height."""
+_MOST_CELLS = 50_000_000
+_SHORE_M = 10.0
+"""Land that is at 0 rises from it by less than this somewhere."""
 _MARGIN_CELLS = 3
 """A height is interpolated from the cells round it."""
 _NO_HEIGHTS = "--dem has no heights at this site. Check its extent and coordinate system."
@@ -35,7 +40,7 @@ def opened_raster(given: Any) -> Iterator[Any]:
     try:
         with (
             warnings.catch_warnings(action="ignore"),
-            rasterio.Env(),
+            rasterio.Env(GDAL_CACHEMAX=64_000_000),
             rasterio.io.DatasetReader(path, driver=_FORMATS) as raster,
         ):
             yield raster
@@ -91,6 +96,13 @@ def _cells_at(raster: Any, ground: Ground, xy: _Floats) -> tuple[_Floats, _Windo
     )
     if any(start == end for start, end in window):
         raise InputError(_NO_HEIGHTS)
+    # A raster is unpacked a block at a time, so a block may be the larger.
+    count = max(math.prod(end - start for start, end in window), math.prod(raster.block_shapes[0]))
+    if count > _MOST_CELLS:
+        raise InputError(
+            f"--dem needs {count:,} cells to be read for this site, and up to {_MOST_CELLS:,} are. "
+            "Clip it to the site, and resample it to cells of 2 m or more."
+        )
     return cells, window
 
 
@@ -100,7 +112,21 @@ def _metres(raster: Any, window: _Window) -> NDArray[np.float32]:
     unit_m = 0.3048 if any(word in unit for word in ("ft", "foot", "feet")) else 1.0
     if crs is not None and len(crs.axis_info) > 2:
         unit_m = crs.axis_info[2].unit_conversion_factor
-    stored = raster.read(1, window=window, masked=True).astype(np.float32).filled(np.nan)
-    grid: NDArray[np.float32] = (stored * raster.scales[0] + raster.offsets[0]) * unit_m
-    grid[(grid < _HEIGHTS_ON_LAND_M[0]) | (grid > _HEIGHTS_ON_LAND_M[1])] = np.nan
+    grid: NDArray[np.float32] = raster.read(1, window=window, out_dtype=np.float32)
+    grid[raster.read_masks(1, window=window) == 0] = np.nan
+    zeros = grid == 0
+    grid *= raster.scales[0] * unit_m
+    grid += raster.offsets[0] * unit_m
+    grid[(grid < HEIGHTS_ON_LAND_M[0]) | (grid > HEIGHTS_ON_LAND_M[1])] = np.nan
+    if zeros.any() and _are_filling(zeros, grid):
+        grid[zeros] = np.nan
     return grid
+
+
+def _are_filling(zeros: NDArray[np.bool_], grid: NDArray[np.float32]) -> bool:
+    """Tell whether the cells of 0 stand for no data, as where a raster was warped: they end at a cliff all round."""
+    from scipy.ndimage import binary_dilation
+
+    edge = grid[binary_dilation(zeros) & ~zeros]
+    rises_m = np.abs(edge[np.isfinite(edge)] - grid.flat[zeros.argmax()])
+    return bool(len(rises_m) and rises_m.min() > _SHORE_M)

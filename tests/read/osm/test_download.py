@@ -89,7 +89,6 @@ def test_failed_look_up_gets_its_cause_and_downloads_nothing(server, answer, mes
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
-        (429, "too busy"),
         (504, "too busy"),
         (400, "HTTP 400"),
         (302, "HTTP 302"),

@@ -93,7 +93,7 @@ def test_bounds_keep_what_touches_them_even_with_no_node_inside(tmp_path, name):
 @pytest.mark.parametrize("name", ["copy.osm", "copy.osm.pbf"])
 def test_bounds_that_miss_the_data_give_empty_frames_with_their_fields(tmp_path, name):
     source = read(converted(village().save(tmp_path / "map.osm"), name), (0, 0, 1, 1))
-    assert (source.homes.shape, source.roads.shape, source.notes) == ((0, 3), (0, 17), ())
+    assert (source.homes.shape, source.roads.shape, source.notes) == ((0, 3), (0, 18), ())
 
 
 @pytest.mark.parametrize(

@@ -180,7 +180,8 @@ def test_bus_stop_mapped_three_ways_is_one_stop(tmp_path):
     m.way([(-5, 6), (5, 6)], "public_transport=platform bus=yes name=Twin")
     m.node(500, 0, "public_transport=platform bus=yes name=Alone")
     m.node(900, 0, "public_transport=platform tram=yes name=Tram")
-    assert list(m.read(tmp_path).bus_stops.name) == ["Pole", "Alone"]
+    stops = m.read(tmp_path).bus_stops
+    assert dict(zip(stops.name, stops["mode"], strict=True)) == {"Pole": "bus", "Alone": "bus", "Tram": "tram"}
 
 
 def test_obstacles_are_those_at_ground_level(tmp_path):

@@ -13,7 +13,7 @@ from shapely import Point
 from stopsfirst.notes import Note
 from stopsfirst.read.osm.access import BUS_KEYS, allowed, for_buses
 from stopsfirst.read.osm.doubts import bus_doubts, walk_doubts
-from stopsfirst.read.osm.elements import METRES_PER_DEGREE, Node, Tags, dead_by, in_lower_case
+from stopsfirst.read.osm.elements import METRES_PER_DEGREE, Node, Tags, in_lower_case, is_gone
 from stopsfirst.read.osm.limits import LIMITS, STANDARD, WIDTH_KEYS, limit_too_small
 from stopsfirst.read.osm.roads import Piece
 from stopsfirst.read.osm.rules import GATES, VEHICLE_GATES, RoadUse, stops_bus, stops_walker, within_limits
@@ -48,7 +48,7 @@ def close_at_barriers(pieces: Sequence[Piece], nodes: Iterable[Node]) -> tuple[l
 
 def _barrier_tags(tags: Tags) -> Tags:
     """Return the tags of a node that may be in the way; none for any other."""
-    if dead_by(tags) or not any(key == "barrier" or key.partition(":")[0] in LIMITS for key in tags):
+    if is_gone(tags) or not any(key == "barrier" or key.partition(":")[0] in LIMITS for key in tags):
         return {}
     # A width is that of the opening only on a gate. Elsewhere it may be a crossing's, or a block's.
     is_opening = tags.get("barrier") in (*GATES, "entrance")

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from array import array
 from collections.abc import Iterable, Sequence
+from typing import Any
 
 import numpy as np
 
 from stopsfirst.read.osm.elements import (
     NODE_KEYS,
     WAY_KEYS,
+    WORLD,
     Bounds,
     Coordinates,
     Extract,
@@ -23,6 +25,7 @@ from stopsfirst.read.osm.elements import (
     ways_of_bus_route,
     within,
 )
+from stopsfirst.read.osm.size import check_features
 
 
 class Collector:
@@ -36,7 +39,7 @@ class Collector:
         self._refs: dict[int, array[int]] = {}
         self._way_tags: dict[int, Tags] = {}
         self._relations: dict[int, Relation] = {}
-        self._bus_ways: set[int] = set()
+        self._routes: dict[int, list[int]] = {}
 
     def add_node(self, ref: int, lon: float, lat: float, tags: Tags) -> None:
         """Take a node."""
@@ -46,6 +49,7 @@ class Collector:
         self._xy.extend((lon, lat))
         if tags and within(lon, lat, self._bounds) and any(key in tags for key in NODE_KEYS):
             self._nodes[ref] = Node(ref, tags, lon, lat)
+            check_features(len(self._nodes))
 
     def add_way(self, ref: int, nodes: Sequence[int], tags: Tags) -> None:
         """Take a way."""
@@ -53,13 +57,28 @@ class Collector:
             self._refs[ref] = array("q", nodes)
             if any(key in tags for key in WAY_KEYS):
                 self._way_tags[ref] = tags
+                if self._bounds == WORLD:
+                    check_features(len(self._way_tags))
 
     def add_relation(self, ref: int, members: Iterable[Member], tags: Tags) -> None:
         """Take a relation."""
         if is_wanted_relation(tags):
             self._relations[ref] = Relation(ref, tags, tuple(members))
-        else:
-            self._bus_ways.update(ways_of_bus_route(tags, members))
+        elif ways := ways_of_bus_route(tags, members):
+            self._routes[ref] = ways
+
+    def forget(self, kind: str, ref: int) -> None:
+        """Drop an element that was deleted, or that a later version replaces."""
+        if kind == "n":
+            self._ids.append(ref)
+            self._xy.extend((np.nan, np.nan))
+        held: dict[str, tuple[dict[int, Any], ...]] = {
+            "n": (self._nodes,),
+            "w": (self._refs, self._way_tags),
+            "r": (self._relations, self._routes),
+        }
+        for elements in held[kind]:
+            elements.pop(ref, None)
 
     def extract(self) -> Extract:
         """Return what was gathered."""
@@ -79,8 +98,9 @@ class Collector:
                 if near[i] and kind == "w" and ref in self._way_tags:
                     ways.append(Way(ref, self._way_tags[ref], xy[edges[i] : edges[i + 1]]))
         nodes = [self._nodes[ref] for ref in sorted(self._nodes)]
+        check_features(len(nodes) + len(ways))
         ways.sort(key=lambda way: way.id)
-        return Extract(nodes, ways, relations, places, self._bounds, frozenset(self._bus_ways))
+        return Extract(nodes, ways, relations, places, self._bounds, frozenset().union(*self._routes.values()))
 
     def _locate(self, chains: Sequence[array[int]]) -> Coordinates:
         wanted = np.frombuffer(b"".join(chains), dtype=np.int64)

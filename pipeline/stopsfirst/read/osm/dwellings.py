@@ -6,13 +6,15 @@ import math
 import re
 from typing import Literal, NamedTuple
 
-from stopsfirst.read.osm.elements import USE_KEYS, Tags, words
+from stopsfirst.read.osm.elements import USE_KEYS, Tags, dead_by, is_former, is_gone, words
+from stopsfirst.read.osm.flats import FLATS_KEYS, UNITS_KEYS, flats_in, number, tagged_count
 
 _HOUSES = words(
     "house detached semidetached_house semi semi_detached semidetached terraced_house townhouse bungalow "
     "villa farm cabin static_caravan mobile_home houseboat stilt_house ger trullo"
 )
 _BLOCKS = words("apartments flats dormitory")
+_LIVED_IN = _HOUSES | _BLOCKS | {"terrace", "residential"}
 _OTHER_USES = (*USE_KEYS, "aeroway", "industrial", "man_made", "military", "power", "public_transport")
 _STREET_FURNITURE = words(
     "atm bench bicycle_parking charging_station clock drinking_water letter_box parking_entrance post_box "
@@ -54,12 +56,15 @@ class Setting(NamedTuple):
     """How many homes the address points in it stand for."""
     land: Land = "unknown"
     holds_business: bool = False
+    flats: int = 0
+    """How many flats it lists, or its entrances do."""
+    all_listed: bool = False
 
 
 def building_of(tags: Tags, *, proposed: bool) -> str | None:
     """Return the kind of building that an element is or will be; None if it is not one."""
     kind = tags.get("building", "proposed" if "proposed:building" in tags else "no").lower()
-    if kind == "no" or (kind == "proposed" and not proposed):
+    if kind == "no" or is_gone(tags) or (kind == "proposed" and not proposed):
         return None
     if kind in ("construction", "proposed"):
         return tags.get(f"{kind}:building") or tags.get(kind, "yes")
@@ -85,22 +90,34 @@ def has_address(tags: Tags) -> bool:
 
 def homes_at_address(tags: Tags) -> int:
     """Return the number of flats or house numbers that an address lists; 0 if there is no address."""
-    if flats := tags.get("addr:flats"):
-        return sum(map(_span, re.split("[;,]", flats)))
+    if flats := flats_in(tags.get("addr:flats", "")):
+        return len(flats)
     return len(re.findall(r"[^;,]+", tags.get("addr:housenumber", ""))) or int(has_address(tags))
+
+
+def is_derelict(tags: Tags, kind: str = "yes") -> bool:
+    """Tell whether a building, or an address, is marked as out of use or gone. A house that was a barn is not."""
+    if kind != "yes":
+        return bool(dead_by(tags)) or is_former(tags, "building", kind)
+    return bool(dead_by(tags)) or is_gone(tags) or is_former(tags, "building")
 
 
 def dwellings_of(kind: str, tags: Tags, setting: Setting) -> tuple[float, Basis]:
     """Return a building's dwellings, 0 if it is no home, and how the number was reached."""
-    if any(tags.get(key) == "yes" for key in ("abandoned", "ruins", "disused")):
+    if is_derelict(tags, kind):
         return 0, "no home"
-    if (flats := _number(tags.get("building:flats"))) is not None:
+    if (flats := tagged_count(tags, FLATS_KEYS)) is not None:
         return flats, "tagged"
     use = tags.get("building:use")
     if use in ("residential", "apartments") and kind not in (*_HOUSES, *_BLOCKS, "terrace"):
         kind = use
-    addresses = max(setting.addresses, homes_at_address(tags))
-    levels = _number(tags.get("building:levels"))
+    units = tagged_count(tags, UNITS_KEYS)
+    if units is not None and (kind in _LIVED_IN or (kind == "yes" and not use and setting.land != "other")):
+        return units, "tagged"
+    if setting.all_listed and (kind in _LIVED_IN or (kind == "yes" and not use and not is_business(tags))):
+        return max(setting.flats, setting.addresses if kind == "terrace" else 0), "tagged"
+    addresses = max(setting.addresses, setting.flats, homes_at_address(tags))
+    levels = number(tags.get("building:levels"))
     if kind == "yes" and (use or not _looks_lived_in(tags, setting, addresses, levels)):
         return 0, "no home"
     if _is_row_of_houses(kind, setting, levels):
@@ -152,14 +169,3 @@ def _by_size(kind: str, size: float, levels: float | None, addresses: int) -> in
     tall = (levels or 0) >= 3 and size >= _SMALLEST_BLOCK_M2
     large = size > _LARGEST_HOUSE_M2 and addresses < 2
     return round(size * (levels or 1) / _FLAT_M2) if tall or large else 1
-
-
-def _number(text: str | None) -> float | None:
-    match = re.fullmatch(r"\d{1,4}(?:[.,]\d{1,2})?", (text or "").strip())
-    return float(match[0].replace(",", ".")) if match else None
-
-
-def _span(text: str) -> int:
-    """Count the flats in '7' or '1-12'."""
-    match = re.fullmatch(r"(\d{1,4})\s*-\s*(\d{1,4})", text.strip())
-    return abs(int(match[2]) - int(match[1])) + 1 if match else 1

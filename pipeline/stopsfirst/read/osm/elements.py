@@ -29,10 +29,14 @@ NODE_KEYS = (
     *("maxheight:physical", "maxwidth:physical"),
     *USE_KEYS,
 )
-AREA_KEYS = ("building", "proposed:building", "landuse", "amenity", "leisure", "natural", "waterway")
+LAND_KEYS = ("landuse", "amenity", "leisure")
+AREA_KEYS = ("building", "proposed:building", *LAND_KEYS, "natural", "waterway")
+MULTIPOLYGON_KEYS = (*AREA_KEYS, "highway")
 ROAD_KEYS = ("highway", "construction:highway", "proposed:highway", "planned:highway")
 WAY_KEYS = (*ROAD_KEYS, "railway", "public_transport", "addr:housenumber", "addr:interpolation", *AREA_KEYS)
-_DEAD_KEYS = ("disused", "abandoned", "demolished", "razed", "removed", "destroyed", "ruins")
+
+_GONE = ("demolished", "razed", "removed", "destroyed")
+_OUT_OF_USE = ("disused", "abandoned", "ruins", *_GONE)
 
 
 class Node(NamedTuple):
@@ -101,7 +105,17 @@ def in_lower_case(tags: Tags) -> dict[str, str]:
 
 def dead_by(tags: Tags) -> str | None:
     """Return the tag that says that a feature is out of use or gone, as 'key=value'; None if it is not."""
-    return next((f"{key}=yes" for key in _DEAD_KEYS if key in tags and tags[key].lower() == "yes"), None)
+    return next((f"{key}=yes" for key in _OUT_OF_USE if key in tags and tags[key].lower() == "yes"), None)
+
+
+def is_gone(tags: Tags) -> bool:
+    """Tell whether a feature no longer stands."""
+    return any(tags.get(key) == "yes" for key in _GONE) or tags.get("building") in _GONE
+
+
+def is_former(tags: Tags, key: str, value: str | None = None) -> bool:
+    """Tell whether a key, with any value or with this one, has a prefix such as `disused:` or `demolished:`."""
+    return any(value in (None, tags[former]) for stage in _OUT_OF_USE if (former := f"{stage}:{key}") in tags)
 
 
 def ways_of_bus_route(tags: Tags, members: Iterable[Member]) -> list[int]:
@@ -119,7 +133,7 @@ def is_restriction(tags: Tags) -> bool:
 
 def is_wanted_relation(tags: Tags) -> bool:
     """Tell whether a relation can matter to a site."""
-    return is_restriction(tags) or (tags.get("type") == "multipolygon" and any(k in tags for k in AREA_KEYS))
+    return is_restriction(tags) or (tags.get("type") == "multipolygon" and any(k in tags for k in MULTIPOLYGON_KEYS))
 
 
 def within(lon: float, lat: float, bounds: Bounds) -> bool:

@@ -5,16 +5,20 @@ from __future__ import annotations
 import bz2
 import gzip
 import zlib
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path
+from typing import Any, BinaryIO
 from xml.parsers.expat import ExpatError
 
 from stopsfirst.errors import InputError
 from stopsfirst.read.osm.elements import WORLD, Bounds, Extract
+from stopsfirst.read.osm.size import MOST_PACKED_BYTES, MOST_UNPACKED_BYTES, TooBigError, check_size, check_swelling
 from stopsfirst.read.osm.source import source_from
 from stopsfirst.read.osm.xml_file import read_xml
 from stopsfirst.read.site import Source
 
+_PACKINGS: dict[bytes, Callable[[BinaryIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open}
 _DAMAGE = (ExpatError, ValueError, LookupError, OverflowError, RuntimeError, EOFError, OSError, zlib.error)
 """What the parsers and decompressors raise on a file that is not what it should be."""
 
@@ -35,6 +39,11 @@ def read_osm_file(path: str | PathLike[str], *, bounds: Bounds | None, proposed:
         raise InputError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
     try:
         extract = _read(path, head, bounds or WORLD)
+    except TooBigError as error:
+        raise InputError(
+            f"{path.name} is too big to read: {error}. Download an extract of the town alone, or cut one with "
+            f"osmium extract{'' if bounds else '; --area in longitude and latitude also reads less of it'}."
+        ) from error
     except _DAMAGE as error:
         cause = f"an element has no {error}" if isinstance(error, KeyError) else error
         raise InputError(
@@ -47,12 +56,20 @@ def read_osm_file(path: str | PathLike[str], *, bounds: Bounds | None, proposed:
 def _read(path: Path, head: bytes, bounds: Bounds) -> Extract:
     if not head:
         raise ValueError("it is empty")
-    if b"OSMHeader" in head:
+    unpack = next((opener for magic, opener in _PACKINGS.items() if head.startswith(magic)), None)
+    is_pbf = b"OSMHeader" in head
+    check_size(path.stat().st_size, MOST_PACKED_BYTES if is_pbf or unpack else MOST_UNPACKED_BYTES)
+    if is_pbf:
         from stopsfirst.read.osm.pbf import read_pbf  # Only this format needs osmium to be loaded.
 
         return read_pbf(path, bounds)
-    if head.startswith(b"\x1f\x8b"):
-        with gzip.open(path) as unzipped:
-            return read_xml(unzipped.read, bounds)
-    with bz2.open(path) if head.startswith(b"BZh") else path.open("rb") as file:
-        return read_xml(file.read, bounds)
+    with path.open("rb") as file:
+        if unpack is None:
+            return read_xml(file.read, bounds)
+        with unpack(file) as unpacked:
+
+            def read(size: int) -> bytes:
+                check_swelling(file.tell(), unpacked.tell())
+                return bytes(unpacked.read(size))
+
+            return read_xml(read, bounds)

@@ -23,9 +23,11 @@ from stopsfirst.read.osm.dwellings import (
     has_address,
     homes_at_address,
     is_business,
+    is_derelict,
     land_of,
 )
 from stopsfirst.read.osm.elements import Node, Shapes, Tags, in_metres
+from stopsfirst.read.osm.flats import flats_at, has_unread_count
 
 _ON_THE_WALL_M = 1.0
 _AT_THE_GATE_M = 20.0
@@ -41,6 +43,7 @@ _NOTES = {
     "too large": ("large_buildings_left_out", "Left out as too large for a house, with no tag to say more"),
     "address": ("address_points_used", "Buildings are not mapped, so address points stand for the homes"),
     "unbuilt": ("homes_unbuilt", "Counted as homes, though proposed or under construction"),
+    "unread": ("unknown_tag_value", "A count of dwellings or levels is not understood, and was ignored"),
     "open": ("outline_incomplete", "Judged by an outline that is not closed, or runs off the data"),
 }
 
@@ -57,8 +60,12 @@ def homes_of(areas: Sequence[Area], nodes: Sequence[Node], *, proposed: bool) ->
     points = [area for area in areas if _is_addressed_plot(area.tags)] + [
         Area(f"node/{node.id}", node.tags, Point(node.lon, node.lat), True)
         for node in nodes
-        if has_address(node.tags) or building_of(node.tags, proposed=proposed) or is_business(node.tags)
+        if has_address(node.tags)
+        or "addr:flats" in node.tags
+        or building_of(node.tags, proposed=proposed)
+        or is_business(node.tags)
     ]
+    points = [point for point in points if not is_derelict(point.tags)]
     verdicts = _judge(buildings, points, areas, proposed) if buildings or points else []
     homes = [verdict for verdict in verdicts if verdict.dwellings > 0]
     fields = {
@@ -91,7 +98,10 @@ def _judge(buildings: Sequence[Area], points: Sequence[Area], areas: Sequence[Ar
         # A node may say what its outline does not.
         if kind == "yes" and (said := next((t for t in held if t.get("building", "yes") != "yes"), None)):
             kind = building_of(said, proposed=proposed) or kind
-        setting = Setting(sizes[i], perimeters[i], _count_addresses(held), lands[i], any(map(is_business, held)))
+        flats = flats_at(tags, [point for point in held if not is_business(point)])
+        setting = Setting(
+            sizes[i], perimeters[i], _count_addresses(held), lands[i], any(map(is_business, held)), *flats
+        )
         verdicts.append(_Verdict(building, *dwellings_of(kind, tags, setting)))
     addressed = np.array([has_address(b.tags) or i in inside for i, b in enumerate(buildings)], dtype=bool)
     for i in _outbuildings(verdicts, outlines, addressed):
@@ -141,7 +151,11 @@ def _address(tags: Tags) -> tuple[str, ...]:
 
 
 def _count_addresses(points: Sequence[Tags]) -> int:
-    return sum({_address(tags): homes_at_address(tags) for tags in points if not is_business(tags)}.values())
+    return sum(
+        {
+            _address(tags): homes_at_address(tags) for tags in points if has_address(tags) and not is_business(tags)
+        }.values()
+    )
 
 
 def _outbuildings(verdicts: Sequence[_Verdict], outlines: Shapes, addressed: NDArray[Any]) -> NDArray[Any]:
@@ -179,7 +193,8 @@ def _notes(verdicts: Sequence[_Verdict]) -> list[Note]:
     cells = (centres // _NOTE_CELL_DEGREES).tolist()
     for i, (place, dwellings, basis) in enumerate(verdicts):
         unbuilt = place.tags.get("building") in ("construction", "proposed") or "proposed:building" in place.tags
-        for kind in (basis, dwellings and unbuilt and "unbuilt", not place.whole and "open"):
+        unread = dwellings and basis != "tagged" and has_unread_count(place.tags)
+        for kind in (basis, dwellings and unbuilt and "unbuilt", unread and "unread", not place.whole and "open"):
             if kind in _NOTES:
                 groups[kind, *cells[i]].append(i)
     notes = []
@@ -188,5 +203,7 @@ def _notes(verdicts: Sequence[_Verdict]) -> list[Note]:
         middle = rows[np.argmin(np.abs(centres[rows] - centres[rows].mean(axis=0)).sum(axis=1))]
         count = counted(len(rows), "point" if kind == "address" else "building")
         message = f"{what}: {count} around {verdicts[middle].place.source_id}."
-        notes.append(Note("warning" if kind == "address" else "info", code, message, Point(centres[middle])))
+        notes.append(
+            Note("warning" if kind in ("address", "unread") else "info", code, message, Point(centres[middle]))
+        )
     return notes

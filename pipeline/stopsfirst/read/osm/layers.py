@@ -16,7 +16,7 @@ import shapely
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Tags
+from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Tags, is_former
 from stopsfirst.read.osm.limits import LIMITS, WIDTH_KEYS
 from stopsfirst.read.osm.roads import Piece, middle_of, pieces_of, roads_frame
 from stopsfirst.read.osm.rules import HIGHWAYS
@@ -35,7 +35,10 @@ _GEOFABRIK_ONEWAY = {"F": "yes", "T": "-1"}
 """Geofabrik's letters mean From and To, not False and True."""
 _SHORTENED = {
     key.replace(":", "_")[:length]: key
-    for key in ("oneway:bus", "oneway:psv", "motor_vehicle", "construction", "maxweight:bus")
+    for key in (
+        *("oneway:bus", "oneway:psv", "motor_vehicle", "construction", "maxweight:bus", "maxheight:physical"),
+        *("maxaxleload", "traffic_calming", "width:carriageway", "lanes:forward", "lanes:backward"),
+    )
     for length in (10, None)
 }
 """Keys as exports spell them: a Shapefile has ten letters to a name, and many formats take no colon."""
@@ -100,7 +103,7 @@ def _roads(
     for tags, run in _one_per_street(streets) if directed else streets:
         way_id = _way_id(tags)
         if not any(key in tags for key in ROAD_KEYS):
-            if way_id != -1 or any(key in tags for key in _OTHER_LINES):
+            if way_id != -1 or any(key in tags for key in _OTHER_LINES) or is_former(tags, "highway"):
                 others += 1
                 continue
             tags["highway"] = "road"
@@ -166,7 +169,7 @@ def _unpacked(packed: Any) -> dict[str, str]:
     if isinstance(packed, str) and packed.startswith("{"):
         try:
             packed = json.loads(packed)
-        except ValueError:
+        except (ValueError, RecursionError):
             return {}
     if isinstance(packed, dict):
         return {str(key): str(value) for key, value in packed.items()}
@@ -183,7 +186,7 @@ def _text(key: str, value: Any) -> str:
             return str(value.lower() if key == "highway" else value)
         try:
             value = ast.literal_eval(value)
-        except (ValueError, SyntaxError, TypeError):
+        except (ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
             return str(value)
     if isinstance(value, list | tuple | set | np.ndarray):
         return _strictest(key, sorted(filter(None, (_text(key, item) for item in value))))

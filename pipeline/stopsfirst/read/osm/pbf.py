@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from array import array
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from math import inf
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import osmium
 from osmium.filter import KeyFilter
 from osmium.io import File, FileBuffer
-from osmium.osm import NODE, RELATION, WAY
+from osmium.osm import NODE, NOTHING, RELATION, WAY
 
 from stopsfirst.read.osm.collector import Collector
 from stopsfirst.read.osm.elements import (
@@ -29,7 +30,11 @@ from stopsfirst.read.osm.elements import (
     ways_of_bus_route,
     within,
 )
+from stopsfirst.read.osm.size import check_features, check_swelling
 
+_DATA_SIZE, _RAW_SIZE = 3, 2
+"""The fields of a block's header, and of the block, that hold its size packed and unpacked."""
+_MOST_FIELDS = 8
 _WKB_HEADER = 9
 """The bytes of a line before its coordinates, which osmium writes in this computer's byte order."""
 
@@ -40,19 +45,59 @@ class _NegativeIdError(Exception):
 
 def read_pbf(path: Path, bounds: Bounds) -> Extract:
     """Read the elements within the bounds."""
-    name = str(path.resolve())
-    # On Windows osmium cannot open a path that is not ASCII.
+    _check_blocks(path)
+    # osmium takes a name such as "-" or "http:..." for something else, but never an absolute path.
+    name = str(path.absolute())
+    # On Windows it cannot open a path that is not ASCII.
     data = File(name, "pbf") if name.isascii() else FileBuffer(path.read_bytes(), "pbf")
-    try:
-        return _read_in_passes(data, bounds)
-    except _NegativeIdError:
-        return _read_slowly(data, bounds)
+    with osmium.io.Reader(data, NOTHING) as reader:
+        has_history = reader.header().has_multiple_object_versions
+    with suppress(_NegativeIdError):
+        if not has_history:
+            return _read_in_passes(data, bounds)
+    return _read_slowly(data, bounds, has_history)
+
+
+def _check_blocks(path: Path) -> None:
+    """Add up what the blocks say that they unpack to, which osmium holds them to."""
+    unpacked, end = 0, path.stat().st_size
+    with path.open("rb") as file:
+        while size := int.from_bytes(file.read(4), "big"):
+            packed = _numbers(file, size, end).get(_DATA_SIZE, 0)
+            unpacked += _numbers(file, packed, end).get(_RAW_SIZE, packed)
+            check_swelling(file.tell(), unpacked)
+
+
+def _numbers(file: BinaryIO, size: int, file_end: int) -> dict[int, int]:
+    """Pass over a protocol buffer, and return its whole numbers by field."""
+    end, numbers = file.tell() + size, {}
+    if not size or end > file_end:
+        raise ValueError("it is cut short")
+    for _ in range(_MOST_FIELDS):
+        field, is_bytes = divmod(_varint(file), 8)
+        if is_bytes:
+            file.seek(_varint(file), os.SEEK_CUR)
+        else:
+            numbers[field] = _varint(file)
+        if file.tell() == end:
+            return numbers
+    raise ValueError("one of its blocks is damaged")
+
+
+def _varint(file: BinaryIO) -> int:
+    value = 0
+    for shift in range(0, 35, 7):
+        byte = int.from_bytes(file.read(1), "big")
+        value |= (byte & 0x7F) << shift
+        if byte < 0x80:
+            break
+    return value
 
 
 def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
     relations, bus_ways = [], set()
     for item in _scan(data, RELATION, KeyFilter("type")):
-        if is_wanted_relation(tags := _tags(item)):
+        if is_wanted_relation(tags := _tags(item) if item.visible else {}):
             relations.append(Relation(item.id, tags, tuple(_members(item))))
         else:
             bus_ways.update(ways_of_bus_route(tags, _members(item)))
@@ -61,11 +106,11 @@ def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
     store = osmium.index.create_map("flex_mem")
     locator = osmium.NodeLocationsForWays(store)
     locator.ignore_errors()
-    nodes = [
-        Node(item.id, _tags(item), at.lon, at.lat)
-        for item in _scan(data, NODE, locator, KeyFilter(*NODE_KEYS))
-        if (at := item.location).valid() and within(at.lon, at.lat, bounds)
-    ]
+    nodes = []
+    for item in _scan(data, NODE, locator, KeyFilter(*NODE_KEYS)):
+        if (at := item.location).valid() and within(at.lon, at.lat, bounds) and item.visible:
+            nodes.append(Node(item.id, _tags(item), at.lon, at.lat))
+            check_features(len(nodes))
     ways, places, factory = [], {}, osmium.geom.WKBFactory()
     for item in _scan(data, WAY, locator):
         ref, flat = item.id, _lon_lat(item, factory)
@@ -73,8 +118,9 @@ def _read_in_passes(data: File | FileBuffer, bounds: Bounds) -> Extract:
             continue
         if ("w", ref) in members:
             places["w", ref] = np.reshape(flat, (-1, 2))
-        if _overlaps(flat, bounds) and not (tags := _tags(item)).keys().isdisjoint(WAY_KEYS):
+        if _overlaps(flat, bounds) and not (tags := _tags(item)).keys().isdisjoint(WAY_KEYS) and item.visible:
             ways.append(Way(ref, tags, np.reshape(flat, (-1, 2))))
+            check_features(len(nodes) + len(ways))
     for ref in _positive(ref for kind, ref in members if kind == "n"):
         with suppress(KeyError):
             at = store.get(ref)
@@ -96,9 +142,13 @@ def _positive(ids: Iterable[int]) -> list[int]:
     return ids
 
 
-def _read_slowly(data: File | FileBuffer, bounds: Bounds) -> Extract:
+def _read_slowly(data: File | FileBuffer, bounds: Bounds, has_history: bool) -> Extract:
     collector = Collector(bounds)
     for item in _scan(data, NODE | WAY | RELATION):
+        if has_history:
+            collector.forget(item.type_str(), item.id)
+        if not item.visible:
+            continue
         if item.is_way():
             collector.add_way(item.id, [node.ref for node in item.nodes], _tags(item))
         elif item.is_relation():

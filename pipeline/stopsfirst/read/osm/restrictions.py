@@ -8,12 +8,22 @@ from itertools import product
 from shapely import Point
 
 from stopsfirst.notes import Note
-from stopsfirst.read.osm.elements import Extract, Relation, Tags, is_restriction, within
+from stopsfirst.read.osm.elements import (
+    Extract,
+    Relation,
+    Tags,
+    dead_by,
+    in_lower_case,
+    is_restriction,
+    values_of,
+    within,
+)
 from stopsfirst.read.osm.roads import Piece
 from stopsfirst.read.site import Restriction
 
 _MODES = (":bus", ":psv", ":motor_vehicle", ":vehicle", "")
 """The suffixes that take in a bus, the most specific first."""
+_MOST_MEMBERS = 50
 
 _Place = tuple[float, float]
 
@@ -30,13 +40,13 @@ def restrictions_of(extract: Extract, pieces: Sequence[Piece]) -> tuple[list[Res
     restrictions: list[Restriction] = []
     notes = []
     for relation in extract.relations:
-        if not is_restriction(relation.tags) or not (point := _where(relation, extract)):
+        if not is_restriction(relation.tags) or dead_by(relation.tags) or not (point := _where(relation, extract)):
             continue
         starts = _refs(relation, "w", "from")
         if starts and all(way in roads and way not in driven_if_small for way in starts):
             continue
         try:
-            if rule := _rule_for_bus(relation.tags):
+            if rule := _rule_for_bus(in_lower_case(relation.tags)):
                 # A larger bus is not forced on to a road that only a small one fits.
                 forced = rule.startswith("only_") and driven.issuperset(starts)
                 restrictions += list(_expand(relation, rule, extract, roads, driven if forced else driven_if_small))
@@ -48,7 +58,7 @@ def restrictions_of(extract: Extract, pieces: Sequence[Piece]) -> tuple[list[Res
 
 def _rule_for_bus(tags: Tags) -> str | None:
     """Return a value such as 'no_left_turn', or None if a bus is not bound."""
-    excepted = {mode.strip() for mode in tags.get("except", "").replace(",", ";").split(";")}
+    excepted = values_of(tags.get("except", ""))
     if excepted & {"bus", "psv"} or tags["type"].removeprefix("restriction") not in _MODES:
         return None
     rule = next((tags[key] for mode in _MODES if (key := f"restriction{mode}") in tags), None)
@@ -73,6 +83,8 @@ def _expand(
     via_nodes, via_ways = _refs(relation, "n", "via"), _refs(relation, "w", "via")
     if not starts or not ends or len(via_nodes) + bool(via_ways) != 1 or (only and len(ends) > 1):
         raise _UnusableError("it needs a from way, a to way, and a node or ways between them")
+    if len(relation.members) > _MOST_MEMBERS:
+        raise _UnusableError(f"it has over {_MOST_MEMBERS} members")
     for start, end in product(starts, ends):
         ways = {start, end, *via_ways}
         if not ways <= roads:

@@ -13,7 +13,7 @@ from shapely import Point
 
 from stopsfirst.notes import Note
 from stopsfirst.read.osm.carriageway import Carriageway, with_calming
-from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Extract, Tags, known_runs, lines_from
+from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Extract, Tags, Way, known_runs, lines_from, overlapping
 from stopsfirst.read.osm.rules import RoadUse, road_use
 
 _BUS = np.array(["none", "forward", "both"])
@@ -50,7 +50,7 @@ def pieces_of_ways(extract: Extract, *, proposed: bool) -> tuple[list[Piece], li
     """Apply the rules to the ways of an extract. A way with missing nodes is never joined across the gap."""
     pieces, notes = [], []
     calming = {(node.lon, node.lat): node.tags for node in extract.nodes if "traffic_calming" in node.tags}
-    for way in extract.ways:
+    for way in (*extract.ways, *_edges_of_squares(extract)):
         if not any(key in way.tags for key in ROAD_KEYS):
             continue
         tags = {**way.tags, "bus_route": "yes"} if way.id in extract.bus_ways else way.tags
@@ -62,6 +62,26 @@ def pieces_of_ways(extract: Extract, *, proposed: bool) -> tuple[list[Piece], li
             message = f"{kept[0].use.name or f'Way {way.id}'} runs off the edge of the data, and ends here."
             notes.append(Note("info", "way_clipped", message, Point(end)))
     return pieces, notes
+
+
+def _edges_of_squares(extract: Extract) -> list[Way]:
+    """Return the rings of each square that is mapped as a multipolygon, tagged as if it were a closed way."""
+    taken = {way.id for way in extract.ways if "highway" in way.tags}
+    edges = []
+    for relation in extract.relations:
+        if relation.tags["type"] != "multipolygon" or "highway" not in relation.tags:
+            continue
+        for kind, ref, _ in relation.members:
+            xy = extract.places.get((kind, ref))
+            if (
+                kind == "w"
+                and ref not in taken
+                and xy is not None
+                and overlapping(xy, np.array([0]), extract.bounds)[0]
+            ):
+                taken.add(ref)
+                edges.append(Way(ref, {**relation.tags, "area": "yes"}, xy))
+    return edges
 
 
 def _calmed(piece: Piece, calming: Mapping[tuple[float, float], Tags]) -> Piece:
@@ -97,6 +117,7 @@ def roads_frame(pieces: Sequence[Piece], crs: Any) -> gpd.GeoDataFrame:
         "roundabout": np.array([use.roundabout for use in uses], dtype=bool),
         "way_id": np.array([piece.way_id for piece in pieces], dtype=np.int64),
         **{name: [use.carriageway[i] for use in uses] for i, name in enumerate(Carriageway._fields)},
+        "pavement": np.array([use.pavement for use in uses], dtype=bool),
         "size_limit": np.array([use.size_limit for use in uses], dtype=object),
         "small_bus": np.where(small_bus == bus, "", small_bus),
     }

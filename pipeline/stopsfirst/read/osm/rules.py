@@ -49,6 +49,8 @@ _IMPASSABLE = {
     "smoothness": words("very_bad horrible very_horrible impassable"),
     "4wd_only": words("yes"),
 }
+_PATH_KEYS = ("footway", "path", "cycleway")
+_PAVEMENTS = words("sidewalk sidepath crossing traffic_island")
 _NO = frozenset({"no", "false", "0", ""})
 _MOST_LAYERS = 99
 
@@ -72,6 +74,8 @@ class RoadUse:
     lived_on: bool
     level: int
     roundabout: bool
+    pavement: bool
+    """It is a pavement, a crossing or the edge of a square."""
     carriageway: Carriageway
     small: tuple[bool, bool]
     """Whether a small bus may drive along the line, and against it."""
@@ -126,6 +130,7 @@ def road_use(tags: Tags, *, proposed: bool) -> RoadUse | Note | None:
         lived_on=kind.lived_on,
         level=level_of(tags),
         roundabout=tags.get("junction") == "roundabout",
+        pavement=not any(ways) and _is_pavement(tags, highway, kind),
         carriageway=carriageway_of(highway, tags),
         small=ways,
         size_limit="",
@@ -225,6 +230,13 @@ def _bus_directions(tags: Tags, highway: str, kind: _Kind, label: str) -> tuple[
     if tags.get("oneway") == "reversible" and kind.bus == "open" and not any(ways):
         notes.append(Note("info", "reversible_road", f"{label} changes direction, so the bus keeps off it."))
     return ways, notes
+
+
+def _is_pavement(tags: Tags, highway: str, kind: _Kind) -> bool:
+    if tags.get("area") == "yes" or highway in ("crossing", "platform"):
+        return True
+    beside = tags.get("is_sidepath") == "yes" or any(tags.get(key) in _PAVEMENTS for key in _PATH_KEYS)
+    return beside and not kind.lived_on
 
 
 def _can_walk(tags: Tags, kind: _Kind) -> bool:

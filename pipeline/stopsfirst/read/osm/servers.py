@@ -1,201 +1,158 @@
-"""Talks to Overpass and Nominatim with OSMnx's settings, but gives up in good time."""
+"""Talks to Overpass and Nominatim, with OSMnx's settings."""
 
 from __future__ import annotations
 
 import hashlib
-import ipaddress
 import json
+import math
 import os
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any, TypeVar
-from urllib.parse import urlsplit
 
-import osmnx
-import requests
+import shapely
 from osmnx import settings
 from shapely import Geometry
 from shapely.errors import ShapelyError
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Progress
+from stopsfirst.read.osm.fetch import CURE, Deadline, Server, fetch, host_of, is_local
+from stopsfirst.read.osm.size import TooBigError
 
-RETRY_AFTER_S = (2.0, 6.0)
-_PATIENCE_S = 40.0
-"""How long a server may stay silent, in place of OSMnx's default."""
+_PATIENCE_S = 60.0
+"""How long a server may stay silent, in place of OSMnx's default; or a tenth of the deadline, if that is more."""
+_QUEUE_S = 20.0
+"""Overpass queues a query for up to 15 s before the query's own timeout starts."""
+_OVERPASS_PAUSES_S = (30.0,)
+"""The wait that Overpass asks for after a 429."""
+_LOOK_UPS_APART_S = 1.0
+"""Nominatim's usage policy."""
+_MATCHES = 10
 _OSMNX_TIMEOUT_S = 180
 _OSMNX_CACHE = "./cache"
-_BUSY = (429, 502, 503, 504)
-_CURE = "Try again later, or download an extract (.osm.pbf) and give it as the input."
+_NOT_THE_DATA = (ValueError, LookupError, TypeError, AttributeError, OverflowError, RecursionError, ShapelyError)
 
 _T = TypeVar("_T")
+_last_look_up: dict[str, float] = {}
 
 
-class _BusyError(Exception):
-    """The server asked to be tried later."""
+class NoAreasError(InputError):
+    """The Overpass server was set up without areas, so it cannot say what encloses a point."""
 
 
 def check_servers(*, geocoding: bool) -> None:
     """Refuse to ask a public server when the other one is on this computer, to keep the site private."""
-    if geocoding and _is_local(_url("overpass")) != _is_local(_url("nominatim")):
+    if geocoding and is_local(_url("overpass")) != is_local(_url("nominatim")):
         raise InputError(
             "Only one of the Overpass and Nominatim servers is on this computer, so the other was not asked. "
             "Set both STOPSFIRST_OVERPASS_URL and STOPSFIRST_NOMINATIM_URL, or use --area."
         )
 
 
-def geocode(place: str, progress: Progress) -> tuple[str, Geometry]:
+def geocode(place: str, deadline: Deadline, progress: Progress) -> tuple[str, Geometry]:
     """Return the full name of the best match for a place, and its outline or point."""
-    url = _url("nominatim")
+    server = Server("Nominatim", _url("nominatim") + "/search", _patience_s(deadline))
+    params = {"q": place, "format": "json", "polygon_geojson": 1, "dedupe": 0, "limit": _MATCHES}
+    key = {"key": settings.nominatim_key} if settings.nominatim_key else {}
 
-    def ask() -> tuple[str, Geometry]:
+    def ask() -> bytes:
+        since_s = time.monotonic() - _last_look_up.get(server.url, -math.inf)
+        if since_s < _LOOK_UPS_APART_S:
+            time.sleep(_LOOK_UPS_APART_S - since_s)
         try:
-            best = osmnx.geocode_to_gdf(place, which_result=1).iloc[0]
-        except ValueError as error:
-            if "0 results" not in str(error):
-                raise
+            return fetch(server, _request(method="GET", params=params | key), deadline, progress)
+        finally:
+            _last_look_up[server.url] = time.monotonic()
+
+    def read(matches: Any) -> tuple[str, Geometry]:
+        if matches == []:
             raise InputError(
                 f"OpenStreetMap knows no place called {place!r}. "
                 "Check the spelling, add the town and country, or give --area."
-            ) from error
-        if not best.geometry.area:
-            # A suburb is often both a point and an outline, but the first outline may be in another country.
-            with suppress(TypeError):
-                outlined = osmnx.geocode_to_gdf(place).iloc[0]
-                best = outlined if outlined.geometry.intersects(best.geometry) else best
-        return str(best.get("display_name", place)), best.geometry
-
-    with _osmnx_set(
-        nominatim_url=url,
-        requests_timeout=_timeout_s(),
-        requests_kwargs=_request_options(url),
-        use_cache=_cache_folder() is not None,
-    ):
-        return _patiently("Nominatim", url, ask, progress)
-
-
-def overpass(statements: str, read: Callable[[list[Any]], _T], progress: Progress) -> _T:
-    """Run a query, and return what `read` makes of its elements. Only a sound answer is cached."""
-    url = _url("overpass").rstrip("/") + "/interpreter"
-    memory = f"[maxsize:{settings.overpass_memory}]" if settings.overpass_memory else ""
-    head = settings.overpass_settings.format(timeout=max(1, round(_timeout_s())), maxsize=memory)
-    query = f"{head};{statements}"
-    folder = _cache_folder()
-    cached = folder and folder / f"{hashlib.sha256((url + query).encode()).hexdigest()}.json"
-    if cached:
-        with suppress(OSError, ValueError, LookupError, TypeError):
-            return read(json.loads(cached.read_bytes())["elements"])
-
-    def ask() -> _T:
-        headers = {
-            "User-Agent": f"stopsfirst, with {settings.http_user_agent}",
-            "Referer": settings.http_referer,
-        }
-        options = {"headers": headers, "timeout": _timeout_s(), **_request_options(url)}
-        body = requests.post(url, data={"data": query}, **options).content
-        answer = json.loads(body)
-        if "remark" in answer:
-            raise InputError(
-                f"Overpass cut its answer short ({str(answer['remark'])[:200]}), so it was not used. "
-                f"Ask for a smaller area. {_CURE}"
             )
-        result = read(answer["elements"])
-        if cached and answer["elements"]:
-            with suppress(OSError):
-                cached.parent.mkdir(parents=True, exist_ok=True)
-                cached.write_bytes(body)
-        return result
+        matches = sorted(matches, key=lambda match: -float(match.get("importance") or 0))
+        found = [(str(m.get("display_name", place)), shapely.geometry.shape(m["geojson"])) for m in matches]
+        if found[0][1].is_empty:
+            raise ValueError("The match has no place.")
+        # A suburb is often both a point and an outline, but the first outline may be in another country.
+        return next((each for each in found if each[1].area and each[1].intersects(found[0][1])), found[0])
 
-    return _patiently("Overpass", url, ask, progress)
-
-
-def _patiently(service: str, url: str, ask: Callable[[], _T], progress: Progress) -> _T:
-    """Ask, again if the server is busy, and turn each way of failing into advice."""
-    server = f"The {service} server at {_host(url)}"
-    started = time.monotonic()
-    pauses = iter(RETRY_AFTER_S)
-    while True:
-        try:
-            return ask()
-        except InputError:
-            raise
-        except _BusyError as error:
-            pause = next(pauses, None)
-            if pause is None or time.monotonic() - started > _PATIENCE_S / 2:
-                raise InputError(f"{server} is too busy to answer (HTTP {error}). {_CURE}") from error
-            progress(f"{service} is busy; trying again")
-            time.sleep(pause)
-        except (OSError, ValueError, LookupError, TypeError, OverflowError, ShapelyError) as error:
-            raise InputError(f"{server} {_fault(error)}. {_CURE}") from error
+    return _answer(server, json.dumps(params), ask, read)
 
 
-def _fault(error: Exception) -> str:
-    if isinstance(error, requests.HTTPError):
-        return f"refused the request (HTTP {error})"
-    if isinstance(error, requests.Timeout) or "timed out" in str(error):
-        return f"did not answer within {_timeout_s():g} s"
-    if isinstance(error, requests.ConnectionError | requests.exceptions.InvalidURL):
-        return "cannot be reached: check the connection and the server's address"
-    return "sent an answer that is cut short, or is not OpenStreetMap data"
+def overpass(statements: str, read: Callable[[list[Any]], _T], deadline: Deadline, progress: Progress) -> _T:
+    """Run a query, and return what `read` makes of its elements."""
+    server = Server("Overpass", _url("overpass") + "/interpreter", _patience_s(deadline), _OVERPASS_PAUSES_S)
+    memory = f"[maxsize:{settings.overpass_memory}]" if settings.overpass_memory else ""
+    timeout_s = math.ceil(max(server.patience_s - _QUEUE_S, server.patience_s / 2))
+    query = f"{settings.overpass_settings.format(timeout=timeout_s, maxsize=memory)};{statements}"
+
+    def checked(answer: Any) -> _T:
+        if "remark" in answer:
+            remark = str(answer["remark"])[:200]
+            raise (NoAreasError if "area" in remark.lower() and "timed out" not in remark else InputError)(
+                f"Overpass cut its answer short ({remark}), so it was not used. Ask for a smaller area"
+                f"{', or raise --download-limit' if 'timed out' in remark else ''}. {CURE}"
+            )
+        return read(answer["elements"])
+
+    request = _request(method="POST", data={"data": query})
+    return _answer(server, statements, lambda: fetch(server, request, deadline, progress), checked)
 
 
-def _check_status(response: requests.Response, **_options: Any) -> None:
-    """Raise before OSMnx sees a busy answer, which it would retry without end."""
-    if response.status_code in _BUSY:
-        response.close()
-        raise _BusyError(response.status_code)
-    if not response.ok or (response.is_redirect and _is_local(response.url)):
-        response.close()
-        raise requests.HTTPError(response.status_code)
+def _answer(server: Server, question: str, ask: Callable[[], bytes], read: Callable[[Any], _T]) -> _T:
+    """Read an answer from the cache, or else from the server. Only a sound answer is cached."""
+    folder = _cache_folder()
+    # The Overpass settings may name a date.
+    key = hashlib.sha256(json.dumps([server.url, settings.overpass_settings, question]).encode()).hexdigest()
+    cached = folder and folder / f"{key}.json"
+    if cached:
+        with suppress(OSError, TooBigError, *_NOT_THE_DATA):
+            return read(json.loads(cached.read_bytes()))
+    body = ask()
+    try:
+        result = read(answer := json.loads(body))
+    except InputError:
+        raise
+    except TooBigError as error:
+        raise InputError(f"The download is too big: {error}. Ask for a smaller area.") from error
+    except _NOT_THE_DATA as error:
+        raise InputError(f"{server} sent an answer that is cut short, or is not OpenStreetMap data. {CURE}") from error
+    if cached and (isinstance(answer, list) or answer["elements"]):
+        with suppress(OSError):
+            cached.parent.mkdir(parents=True, exist_ok=True)
+            cached.write_bytes(body)
+    return result
 
 
-def _request_options(url: str) -> dict[str, Any]:
-    options = {**settings.requests_kwargs, "hooks": {"response": _check_status}}
-    if _is_local(url):
-        options["proxies"] = {"http": "", "https": "", "all": ""}
-    return options
+def _request(**own: Any) -> Mapping[str, Any]:
+    """Name the application, as both usage policies ask. A library's name does not do."""
+    headers = {"User-Agent": f"stopsfirst/{version('stopsfirst')}", "Accept-Language": settings.http_accept_language}
+    if not settings.http_user_agent.startswith("OSMnx"):
+        headers["User-Agent"] += f" ({settings.http_user_agent})"
+    if not settings.http_referer.startswith("OSMnx"):
+        headers["Referer"] = settings.http_referer
+    return {**settings.requests_kwargs, "headers": headers, **own}
 
 
 def _url(service: str) -> str:
     url = str(os.environ.get(f"STOPSFIRST_{service.upper()}_URL") or getattr(settings, f"{service}_url"))
-    if not url.lower().startswith(("http://", "https://")) or not _host(url):
+    if not url.lower().startswith(("http://", "https://")) or not host_of(url):
         raise InputError(f"{url!r} is not the address of a server. Give one that starts with http or https.")
     return url.rstrip("/").removesuffix("/interpreter")
 
 
-def _host(url: str) -> str:
-    try:
-        return urlsplit(url).hostname or ""
-    except ValueError:
-        return ""
-
-
-def _is_local(url: str) -> bool:
-    try:
-        return ipaddress.ip_address(_host(url)).is_loopback
-    except ValueError:
-        return _host(url) == "localhost"
-
-
-def _timeout_s() -> float:
-    return _PATIENCE_S if settings.requests_timeout == _OSMNX_TIMEOUT_S else settings.requests_timeout
+def _patience_s(deadline: Deadline) -> float:
+    if settings.requests_timeout != _OSMNX_TIMEOUT_S:
+        return float(settings.requests_timeout)
+    return min(max(_PATIENCE_S, deadline.limit_s / 10), 3600)
 
 
 def _cache_folder() -> Path | None:
     """Return the folder that the user chose. OSMnx's default would litter the working directory."""
     chosen = settings.use_cache and settings.cache_folder != _OSMNX_CACHE
     return Path(settings.cache_folder) if chosen else None
-
-
-@contextmanager
-def _osmnx_set(**values: Any) -> Iterator[None]:
-    before = {name: getattr(settings, name) for name in values}
-    try:
-        for name, value in values.items():
-            setattr(settings, name, value)
-        yield
-    finally:
-        for name, value in before.items():
-            setattr(settings, name, value)

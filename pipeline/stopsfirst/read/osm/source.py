@@ -14,17 +14,17 @@ from stopsfirst.notes import Note
 from stopsfirst.read.osm.areas import Area, areas_of, member_lines
 from stopsfirst.read.osm.barriers import close_at_barriers
 from stopsfirst.read.osm.dwellings import building_of, has_address
-from stopsfirst.read.osm.elements import Extract, Node, Tags, dead_by, known_runs, lines_from, words
+from stopsfirst.read.osm.elements import Extract, Node, Tags, dead_by, is_gone, known_runs, lines_from, words
 from stopsfirst.read.osm.homes import homes_of
 from stopsfirst.read.osm.limits import metres_of
 from stopsfirst.read.osm.restrictions import restrictions_of
 from stopsfirst.read.osm.roads import middle_of, pieces_of_ways, roads_frame
 from stopsfirst.read.osm.rules import highway_of
+from stopsfirst.read.osm.stops import stops_of
 from stopsfirst.read.site import Source
 
 CREDIT = "© OpenStreetMap contributors"
 
-_SAME_STOP_DEGREES = 0.0004
 _BESIDE_DEGREES = 0.0002
 _TURNING_PLACES = words("mini_roundabout turning_circle turning_loop")
 _TRACKS = words("rail light_rail narrow_gauge subway funicular preserved")
@@ -50,7 +50,7 @@ def source_from(extract: Extract, *, proposed: bool) -> Source:
         restrictions=tuple(restrictions),
         turnarounds=turning.loc[turning.kind == "turning_loop", ["name", "geometry"]].reset_index(drop=True),
         turning_places=turning,
-        bus_stops=_named(_bus_stops(extract), crs),
+        bus_stops=_stops(extract, crs),
         obstacles=_named(_obstacles(extract, areas, proposed), crs),
         notes=(*home_notes, *_interpolations(extract, homes), *road_notes, *barrier_notes, *turn_notes),
     )
@@ -80,30 +80,10 @@ def _turning_places(nodes: Iterable[Node], crs: CRS) -> gpd.GeoDataFrame:
     )
 
 
-def _bus_stops(extract: Extract) -> list[tuple[str, Point]]:
-    """Return the poles. A platform or stop position counts only where no pole is mapped beside it."""
-    places = [(n.tags, Point(n.lon, n.lat)) for n in extract.nodes if _stop_rank(n.tags)]
-    for way in extract.ways:
-        if _stop_rank(way.tags):
-            places += [(way.tags, line.centroid) for line in lines_from(known_runs(way.xy)[:1])]
-    stops: list[tuple[str, Point]] = []
-    for rank in (1, 2, 3):
-        better = shapely.STRtree([point for _, point in stops])
-        stops += [
-            (tags.get("name", ""), point)
-            for tags, point in places
-            if _stop_rank(tags) == rank and not len(better.query(point, "dwithin", _SAME_STOP_DEGREES))
-        ]
-    return stops
-
-
-def _stop_rank(tags: Tags) -> int:
-    """Return 1 for a bus stop's pole, 2 for its platform, 3 for its place on the road, otherwise 0."""
-    if tags.get("highway") == "bus_stop":
-        return 0 if "yes" in (tags.get("disused"), tags.get("abandoned")) else 1
-    if tags.get("bus") != "yes":
-        return 0
-    return {"platform": 2, "stop_position": 3}.get(tags.get("public_transport", ""), 0)
+def _stops(extract: Extract, crs: CRS) -> gpd.GeoDataFrame:
+    stops = stops_of(extract)
+    modes = np.array([stop.mode for stop in stops], dtype=object)
+    return _named(((stop.name, stop.point) for stop in stops), crs).assign(mode=modes)
 
 
 def _obstacles(extract: Extract, areas: Sequence[Area], proposed: bool) -> Iterator[tuple[str, Geometry]]:
@@ -134,7 +114,7 @@ def _is_water(tags: Tags) -> bool:
 
 def _line_obstacle(tags: Tags) -> str | None:
     """Name the obstacle that a way is. A path can pass over one in a tunnel, and under one on a bridge."""
-    if tags.get("tunnel", "no") != "no" or tags.get("bridge", "no") != "no":
+    if tags.get("tunnel", "no") != "no" or tags.get("bridge", "no") != "no" or is_gone(tags):
         return None
     highway, stage = highway_of(tags)
     if stage != "proposed" and (highway.startswith("motorway") or tags.get("motorroad") == "yes"):
