@@ -14,7 +14,7 @@ from stopsfirst.read.streets.lines import Bools, Floats, Ints, chainage, norms, 
 from stopsfirst.read.streets.walls import PLAN_EDGE, SPACING_M, Walls, covered
 from stopsfirst.read.streets.widths import SLIVER_M, WIDEST_M
 
-_LARGEST_RADIUS_M = 36.0
+_LARGEST_RADIUS_M = 40.0
 """That of a crossroads of the widest reserves."""
 _DETOUR_M = 7.0
 """Two points of one wall face each other if it is this much farther along the wall than straight across."""

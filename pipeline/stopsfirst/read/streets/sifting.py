@@ -98,7 +98,9 @@ def _open_land(gaps: list[Gap], marked: Bools, usual_m: float) -> Bools:
     wide = [gap for gap in _some(gaps, ~marked) if gap.width_m > unusual_m(usual_m)]
     even_m = np.array([gap.width_m for gap in wide if gap.even > _EVEN and not gap.is_inner])
     uneven = [gap for gap in wide if gap.even < _EVEN and not np.isclose(even_m, gap.width_m, 0.1).any()]
-    found = {gap for gap in wide if gap.width_m > WIDEST_M} | {gap for gap in uneven if gap.length_m > gap.width_m}
+    found = {gap for gap in wide if gap.width_m > WIDEST_M and not gap.is_inner} | {
+        gap for gap in uneven if gap.length_m > gap.width_m
+    }
     for run in connected([gap for gap in wide if gap not in found]):
         if _even(run) < _EVEN or _length_m(run) < 3 * min(gap.width_m for gap in run):
             found.update(run)
