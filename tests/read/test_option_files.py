@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 from shapely import LineString, MultiPoint, Point, box
 
+from stopsfirst.read.clip.points import read_in_site
 from stopsfirst.read.georeference.common_map import extent_of
-from stopsfirst.read.georeference.option_files import fingerprint, read_on_ground, read_polygons
+from stopsfirst.read.georeference.option_files import fingerprint, read_polygons
 from stopsfirst.read.load import load_source
 from stopsfirst.settings.site import SiteOptions
 from tests.read.plans import (
@@ -34,7 +35,7 @@ def stops(crs=CRS):
 
 
 def features(site, given, what="--keep", notes=None):
-    return read_on_ground(given, what, site.ground, [] if notes is None else notes)
+    return read_in_site(given, what, site, [] if notes is None else notes)
 
 
 @pytest.mark.parametrize(

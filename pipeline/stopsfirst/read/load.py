@@ -14,11 +14,14 @@ from shapely import Geometry
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, Progress, quietly
 from stopsfirst.read.coordinates import Extent, Grid, unit_name, utm_zone
-from stopsfirst.read.formats.files import format_of, is_path, local_path, name_and_hash, opened
+from stopsfirst.read.files import opened
+from stopsfirst.read.formats.files import format_of, is_path, local_path, name_and_hash
 from stopsfirst.read.georeference.merge import Part, merge_layers
 from stopsfirst.read.georeference.option_files import read_area, read_ends
 from stopsfirst.read.identify.homes import selected
 from stopsfirst.read.identify.mixed_layers import unmixed
+from stopsfirst.read.identify.oneway import all_two_way
+from stopsfirst.read.identify.roads import with_road_options
 from stopsfirst.read.layer import Dataset
 from stopsfirst.read.shapes import Bounds
 from stopsfirst.read.site import STATION_WALK_M, Source, no_features
@@ -86,7 +89,8 @@ def load_graph(graph: Any, options: SiteOptions) -> Source:
     roads, notes = roads_from_graph(graph, proposed=options.proposed)
     if roads.crs is None:
         raise InputError("The graph has no coordinate system. Set graph.graph['crs'], as OSMnx does.")
-    ready = Source(homes=roads.iloc[:0], roads=roads, noded=True, notes=tuple(notes), crs=roads.crs)
+    picked, more = with_road_options(roads, options, "the graph")
+    ready = Source(homes=roads.iloc[:0], roads=picked, noded=True, notes=(*notes, *more), crs=roads.crs)
     with opened(options.parcels, _IN_MEMORY["parcels"], options.encoding) as dataset:
         homes = unmixed(dataset)
         source = merge_layers({"parcels": homes, "roads": lambda _: ready}, [homes], options)
@@ -159,11 +163,15 @@ def _download(options: SiteOptions, progress: Progress) -> Source:
 
 def _with_osm_options(source: Source, options: SiteOptions, homes: bool, roads: bool) -> Source:
     """Apply `--where` to homes from OpenStreetMap, and say which options it has no use for."""
-    names = ["parcels_layer", "dwellings", "id"] * homes + ["roads_layer", "road_class", "oneway"] * roads
+    names = ["parcels_layer", "dwellings", "id"] * homes + ["roads_layer", "road_class"] * roads
+    names += ["oneway"] * (roads and not all_two_way(options.oneway))
     names += ["crs", "units"] * (homes and roads)
     if unused := [flag(name) for name in names if getattr(options, name) is not None]:
         message = f"OpenStreetMap is read by its own tags and coordinates, without {' or '.join(unused)}."
         source = replace(source, notes=(*source.notes, Note("warning", "option_unused", message)))
+    if roads:
+        picked, notes = with_road_options(source.roads, options, "OpenStreetMap")
+        source = replace(source, roads=picked, notes=(*source.notes, *notes))
     if homes and options.where:
         source = replace(
             source, homes=source.homes[selected(source.homes, options.where, "OpenStreetMap")].reset_index(drop=True)

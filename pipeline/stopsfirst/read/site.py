@@ -138,7 +138,7 @@ class Features:
             A line that has heights keeps them as Z, in metres.
         noded: True if roads meet exactly where they share a vertex and nowhere else, as in OpenStreetMap.
         restrictions: turn restrictions.
-        turnarounds: points where a bus can turn round, with `name`.
+        turnarounds: points where a bus can turn round, with `name`, and `diameter_m` where it is known.
         turning_places: mapped places where a bus might, as points with `name`, `kind` ('mini_roundabout',
             'turning_circle' or 'turning_loop') and `diameter_m` (NaN if not known).
         bus_stops: the stops and stations that exist today, as points with `name`, `mode` ('bus', 'tram' or

@@ -60,4 +60,4 @@ class SiteOptions(Options):
     download_limit: float = option(
         600.0, "Reading", "SECONDS", "Give up a download from OpenStreetMap after this long.", float, above=0
     )
-    proposed: bool = option(False, "Reading", "", "Count OpenStreetMap's proposed roads as built.", bool)
+    proposed: bool = option(False, "Reading", "", "Count proposed roads as built.", bool)

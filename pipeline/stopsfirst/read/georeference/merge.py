@@ -26,7 +26,7 @@ from stopsfirst.read.identify.roads import read_roads
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import LINE, POLYGON, shapes_of
 from stopsfirst.read.site import FEATURE_LAYERS, Source, no_features, no_roads, stacked
-from stopsfirst.read.vocabulary.layers import ENTRIES, EXITS, TURNAROUNDS
+from stopsfirst.read.vocabulary.layers import ENTRIES, EXITS
 from stopsfirst.settings.site import MAX_HOMES, SiteOptions
 
 Part = Dataset | Callable[[Extent | None], Source]
@@ -83,7 +83,7 @@ def _merged(parts: Mapping[str, Part], datasets: Sequence[Dataset], options: Sit
         roads=stacked([roads.roads, *paths]),
         noded=roads.noded and not paths,
         restrictions=roads.restrictions,
-        turnarounds=stacked([optional.points(TURNAROUNDS, common), roads.turnarounds]),
+        turnarounds=stacked([*optional.turnarounds(common), roads.turnarounds]),
         turning_places=roads.turning_places,
         bus_stops=stacked([*optional.stops(common), osm.bus_stops]),
         obstacles=stacked([*optional.obstacles(common), osm.obstacles]),
@@ -181,6 +181,7 @@ def _roads(layer: Layer | None, grid: Grid, common: CommonMap, options: SiteOpti
         roads=reading.frame,
         roadless=False,
         noded=reading.noded,
+        restrictions=reading.restrictions,
         notes=tuple(reading.notes),
         provenance={**reading.fields, **found.provenance},
     )

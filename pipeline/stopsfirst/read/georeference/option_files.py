@@ -85,14 +85,6 @@ def put_on_ground(
     return with_shapes(frame.iloc[owner].reset_index(drop=True), ground.to_metres(parts))
 
 
-def read_on_ground(
-    given: Any, flag: str, ground: Ground, notes: list[Note], encoding: str | None = None
-) -> gpd.GeoDataFrame:
-    """Return the single parts of what an option gives, with `name`, in ground metres."""
-    layer = option_layer(given, flag, encoding)
-    return put_on_ground(read_features(layer, flag, notes), layer, flag, ground, notes)
-
-
 def read_polygons(
     given: Any, flag: str, site: Extent | None, notes: list[Note], encoding: str | None = None
 ) -> gpd.GeoDataFrame:

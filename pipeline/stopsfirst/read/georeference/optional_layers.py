@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -18,7 +19,8 @@ from stopsfirst.read.identify.stops import read_stops
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import inner_points, mended, shapes_of, single_parts, with_shapes
 from stopsfirst.read.site import no_features, stacked
-from stopsfirst.read.vocabulary.layers import LAND, OBSTACLES, PATHS, STOPS_BY_MODE, Role
+from stopsfirst.read.values import first_field, numbers
+from stopsfirst.read.vocabulary.layers import DIAMETER_FIELDS, LAND, OBSTACLES, PATHS, STOPS_BY_MODE, TURNAROUNDS, Role
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,18 @@ class OptionalLayers:
         """Return a point, with `name`, for each feature that plays a role."""
         frame = self._features(role, common)
         return with_shapes(frame, inner_points(shapes_of(frame)), frame.crs)
+
+    def turnarounds(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
+        """Return each layer of turnarounds, as points with `name` and `diameter_m`."""
+        frames = []
+        for layer, grid in self._found(TURNAROUNDS, common):
+            frame = common.read(layer, grid)
+            parts, owner = single_parts(mended(shapes_of(frame)))
+            field = first_field(frame, DIAMETER_FIELDS)
+            diameter_m = numbers(frame[field]).to_numpy()[owner] if field else math.nan
+            fields = {"name": names_of(frame)[owner], "diameter_m": diameter_m}
+            frames.append(common.moved(gpd.GeoDataFrame(fields, geometry=inner_points(parts)), grid))
+        return frames
 
     def stops(self, common: CommonMap) -> list[gpd.GeoDataFrame]:
         """Return each layer of stops or stations, as points with `name`, `mode` and `within`."""

@@ -36,6 +36,8 @@ def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[
     for name, file in files.items():
         role, asked = HOMES if name == "parcels" else ROADS, getattr(options, f"{name}_layer")
         layer, why = choose(file, role, asked) or (None, "")
+        if layer and layer.refusal:
+            raise layer.refusal
         if role is ROADS and not asked and _may_lack_roads(file, layers.get("parcels"), layer, options):
             continue
         if layer is None or (layer in layers.values() and not asked):

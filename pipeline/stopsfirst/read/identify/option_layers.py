@@ -15,7 +15,8 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.formats.files import is_path, opened
+from stopsfirst.read.files import opened
+from stopsfirst.read.formats.files import is_path
 from stopsfirst.read.identify.layers import joined, named, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.identify.results import layer_for
@@ -80,6 +81,9 @@ def _chosen(dataset: Dataset, flag: str) -> Layer:
         return own
     role = OPTION_ROLES.get(name, Role(name, ANY_KIND, name))
     layers = [layer for layer in dataset.layers if layer.kinds]
+    for layer in dataset.layers:
+        if layer.refusal and (not layers or role.fit(layer.name) > max(role.fit(other.name) for other in layers)):
+            raise layer.refusal
     if not layers:
         raise InputError(f"{dataset.label} holds no features. Give {flag} at least one.")
     if len(layers) == 1:

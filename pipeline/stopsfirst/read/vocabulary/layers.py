@@ -163,6 +163,8 @@ ROLE_FIELDS = "name type kind role category feature"
 """In a file that holds a whole plan in one layer, these say what each feature is."""
 JOINT_FIELDS = "connectors connectorids"
 """Overture's roads have these, and the points among them are where they meet."""
+DIAMETER_FIELDS = "diameterm"
+"""Of a turnaround, from kerb to kerb."""
 NAME_FIELDS = "name stopname areaname estate label title stopid stopcode areaid id code ref candidateid"
 
 

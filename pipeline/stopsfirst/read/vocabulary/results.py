@@ -2,7 +2,7 @@
 
 ANSWER_LAYERS = (
     "stops platforms u_turns turns works route legs new_paths walks catchments plans plan_stops plan_works "
-    "candidates existing_stops notes"
+    "return_trip plan_routes candidates existing_stops notes"
 )
 """These describe a plan, and are no part of its site, whatever their names suggest."""
 LAYER_FOR_OPTION = {"at": "stops", "keep": "stops", "served-by": "stops", "along": "route", "candidates": "candidates"}

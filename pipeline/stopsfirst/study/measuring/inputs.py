@@ -29,6 +29,14 @@ def with_input_fields(roads: gpd.GeoDataFrame, links: Links) -> gpd.GeoDataFrame
     )
 
 
+def with_diameters(turnarounds: gpd.GeoDataFrame, site: SiteData) -> gpd.GeoDataFrame:
+    """Add to the result's `turnarounds` the size of the place that each stands for; NaN if it is not known."""
+    places = (site.turnarounds, site.turning_places)
+    gaps = shapely.distance(shapes_of(turnarounds)[:, None], np.concatenate([shapes_of(part) for part in places]))
+    sizes = np.concatenate([part.reindex(columns=["diameter_m"]).to_numpy(float)[:, 0] for part in places])
+    return turnarounds.assign(diameter_m=sizes[gaps.argmin(axis=1)])
+
+
 def input_layers(site: SiteData, links: Links) -> dict[str, gpd.GeoDataFrame]:
     """Return the layers of what the site had beside its homes, roads and ends, in ground metres."""
     layers = {
