@@ -12,7 +12,7 @@ from shapely import LineString, Point
 import stopsfirst as sf
 from stopsfirst.cli import main
 from stopsfirst.errors import OutputError
-from stopsfirst.write.report.wording import coverage
+from stopsfirst.write.wording import coverage
 from tests.sites import STEM, grid_site, make_site, points_frame, road
 
 SQUARE = [(0, 0), (200, 0), (200, 200), (0, 200), (0, 0)]

@@ -33,12 +33,12 @@ class Timetable(Options):
     timezone: str | None = option(
         None, "Timetable", "ZONE", "Such as Europe/London. Default: guessed from the site's place, with a warning.", str
     )
-    alternate: bool = option(False, "Timetable", "", "Drive every second trip the other way round.", bool)
+    alternate: bool = option(False, "Timetable", "", "Drive every second loop the other way round.", bool)
     hours: str = option("06:00-22:00", "Timetable", "FIRST-LAST", "When buses leave the entry; may pass midnight.", str)
     days: str = option("daily", "Timetable", "", "The days of service.", choices=tuple(DAYS))
     start_date: Any = option(None, "Timetable", "YYYY-MM-DD", "The first day. Default: today.")
     end_date: Any = option(None, "Timetable", "YYYY-MM-DD", "The last day. Default: a year in all.")
-    route_name: str = option("Feeder", "Timetable", "TEXT", "The route's name or number.", str)
+    route_name: str = option("Feeder", "Timetable", "TEXT", "The route's name. Several are numbered after it.", str)
     agency: str = option("Proposed service", "Timetable", "TEXT", "The operator's name.", str)
     # GTFS demands an address, and this one is reserved for examples.
     agency_url: str = option("https://example.com", "Timetable", "URL", "The operator's website.", str)

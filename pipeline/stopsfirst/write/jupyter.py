@@ -9,6 +9,7 @@ from stopsfirst.notes import counted
 from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.shown import plan_name
+from stopsfirst.write.wording import plan_columns
 
 # Jupyter would typeset a name between two dollar signs as a formula.
 _FRAME = '<div class="tex2jax_ignore mathjax_ignore">{}</div>'
@@ -27,21 +28,10 @@ def study_html(study: StudyData) -> str:
     """Return a study's answer, the plans that it singles out, and its notes."""
     answer, *rest = map(html.escape, sentences(study))
     plans = study.layers["plans"]
-    within = f"Within {study.number('within'):g} m"
-    heading = ["", "Stops", "Route", "U-turns", "Utility", "Mean walk", within, "Proven"]
-    rows = [
-        [
-            plan_name(plan),
-            str(plan.n_stops),
-            f"{plan.length_m / 1000:.2f} km",
-            str(plan.u_turns),
-            f"{plan.utility:,.1f}",
-            f"{plan.mean_walk_m:,.0f} m",
-            f"{plan.coverage:.1%}",
-            "yes" if plan.proven else "stops only" if plan.stops_proven else "no",
-        ]
-        for _, plan in plans[plans.best_access | plans.recommended | plans.chosen].iterrows()
-    ]
+    singled_out = plans[plans.best_access | plans.recommended | plans.chosen | (plans.kind == "with-works")]
+    columns = plan_columns(study, singled_out)
+    heading = ["", *columns]
+    rows = list(zip((plan_name(plan) for _, plan in singled_out.iterrows()), *columns.values(), strict=True))
     body = "".join(_tag("tr", _cells("th", row[:1], "left") + _cells("td", row[1:], "right")) for row in rows)
     table = _tag("table", _tag("thead", _tag("tr", _cells("th", heading, "right"))) + _tag("tbody", body))
     return _FRAME.format(_tag("p", "<br>".join([_tag("strong", answer), *rest])) + table + _notes(study))

@@ -18,7 +18,17 @@ STREET = "#B9BDC2"
 FOOTPATH = "#8A9097"
 COUNTS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#1B1B1B")
 """For the counts of stops, in order."""
+WORKS = "#B2002D"
+EXISTING_STOP = "#117733"
+ALREADY_SERVED = "#C4E3C0"
+ALREADY_SERVED_LABEL = "Near an existing stop"
+EXIT = "#8A9097"
+WORKS_CAPTIONS = {"turnaround": "Build turnaround", "widen": "Widen street", "corner": "Ease corner"}
+"""What a map writes beside each kind of works."""
+TIERS = ("main", "local", "tight")
 
+_ROUTES = (ROUTE, "#8E2FA8", "#00808C", "#8C510A", "#D01C8B", "#3B3FC4", "#6B6B00")
+"""Dark enough for a stop's number in white, and apart from the colours of homes."""
 _NEAR_TO_FAR = ("#E3EFF7", "#B5D4EA", "#7FB2D9", "#4A8BC2")
 
 
@@ -30,6 +40,34 @@ class WalkClass:
     high_m: float
     colour: str
     label: str
+
+
+@dataclass(frozen=True)
+class Street:
+    """How a class of street is drawn."""
+
+    label: str
+    colour: str
+    width_pt: float
+    dashed: bool = False
+
+
+STREETS = {
+    # A band under the street's own line, so that its tier still shows.
+    "derived": Street("Derived from the lots", "#F3DC8C", 5.0),
+    "footpath": Street("Footpath or lane", FOOTPATH, 0.45, dashed=True),
+    "closed": Street("Street closed to buses", STREET, 0.55),
+    "tight": Street("Tight street", "#C99A8E", 0.9),
+    "open": Street("Road open to buses", STREET, 1.4),
+    "local": Street("Local street", STREET, 1.5),
+    "main": Street("Main street", "#8D949C", 2.6),
+}
+"""From the bottom of a map to the top. A road is `open` where tiers are not shown."""
+
+
+def route_colour(route_no: int) -> str:
+    """Return the colour of a route, which are numbered from 1."""
+    return _ROUTES[(route_no - 1) % len(_ROUTES)]
 
 
 def walk_classes(within_m: float) -> list[WalkClass]:

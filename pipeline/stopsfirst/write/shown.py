@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from numbers import Integral
 
 import geopandas as gpd
@@ -16,7 +15,13 @@ from stopsfirst.study.recommend import choose, recommend
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
 
-_KINDS = {"in-and-out": "In-and-out", "squared-walk": "Squared-walk", "along": "Drawn-route", "given": "Given"}
+_KINDS = {
+    "in-and-out": "In-and-out",
+    "squared-walk": "Squared-walk",
+    "along": "Drawn-route",
+    "given": "Given",
+    "with-works": "With-works",
+}
 
 
 def showing(study: StudyData, plan: int | str | None, n_stops: int | None) -> StudyData:
@@ -29,6 +34,8 @@ def find_plan(study: StudyData, plan: int | str | None, n_stops: int | None) -> 
     """Return the id of a plan named by id, rule or kind, among those of one count if `n_stops` is given."""
     plans, standard = study.layers["plans"], study.number("standard")
     if isinstance(plan, str) and plan in _KINDS:
+        if n_stops is None and len(only := plans.plan_id[plans.kind == plan]) == 1:
+            return int(only.iloc[0])
         return _of_kind(plans, plan, study.plan().n_stops if n_stops is None else n_stops)
     if plan is None and n_stops is None:
         return int(study.plan().plan_id)
@@ -48,7 +55,8 @@ def front_of(plans: pd.DataFrame, n_stops: int) -> pd.DataFrame:
     fronts = plans[plans.kind == "front"]
     if not isinstance(n_stops, Integral) or n_stops not in set(fronts.n_stops):
         counts = ", ".join(map(str, fronts.n_stops.unique()))
-        raise InputError(f"n_stops cannot be {n_stops!r}. Give one of this study's counts: {counts}.")
+        cure = f"Give one of this study's counts: {counts}." if counts else "This study has no front, so leave it out."
+        raise InputError(f"n_stops cannot be {n_stops!r}. {cure}")
     return fronts[fronts.n_stops == n_stops]
 
 
@@ -62,14 +70,32 @@ def _of_kind(plans: pd.DataFrame, kind: str, n_stops: int) -> int:
 
 
 def _why_none(kind: str) -> str:
-    cures = {"along": "Plan the site with `along` to get one.", "given": "Only `check` makes one."}
+    cures = {
+        "along": "Plan the site with `along` to get one.",
+        "given": "Only `check` makes one.",
+        "with-works": "There is one only where the standard is missed, and works would meet it.",
+    }
     return cures.get(kind, "Its notes give the reason.")
 
 
 def plan_name(plan: pd.Series) -> str:
     """Return a plan's name, such as 'Recommended plan 7'."""
-    on_front = "Recommended" if plan.recommended else "Best-access" if plan.best_access else ""
-    return f"{_KINDS.get(plan.kind, on_front)} plan {plan.plan_id}".strip().capitalize()
+    role = "Recommended" if plan.recommended else _KINDS.get(plan.kind, "Best-access" if plan.best_access else "")
+    return f"{role} plan {plan.plan_id}".strip().capitalize()
+
+
+def minutes_label(study: StudyData) -> str:
+    """Say what a plan's minutes are the time of."""
+    if "plan_routes" in study.layers:
+        return "Minutes for a trip of each route, added up"
+    return "Minutes for one trip" + (", entry to exit" if "exit" in study.layers else "")
+
+
+def access_label(study: StudyData) -> str:
+    """Say what a plan's access counts."""
+    return (
+        "Access added to the existing stops'" if "existing_stops" in study.layers else "Access (dwellings × propensity)"
+    )
 
 
 def site_size(site: StudyData) -> str:
@@ -78,28 +104,29 @@ def site_size(site: StudyData) -> str:
     return f"{counted(layers['homes'].dwellings.sum(), 'dwelling')}, {counted(len(layers['candidates']), 'candidate')}"
 
 
-def home_shapes(study: StudyData) -> gpd.GeoDataFrame:
-    """Return the homes, each as its lot if it has one."""
-    homes = study.layers["homes"]
-    if "lots" not in study.layers:
-        return homes
-    outlines = study.layers["lots"].set_index("home_id").geometry.reindex(homes.home_id).set_axis(homes.index)
-    return homes.set_geometry(outlines.fillna(homes.geometry))
+def works_of(study: StudyData, plan_id: int) -> gpd.GeoDataFrame:
+    """Return what has to be built for a plan to run, each with the `caption` that a map gives it."""
+    works = study.layers.get("plan_works")
+    if works is None:
+        return gpd.GeoDataFrame(columns=["kind", "where", "dwellings", "caption", "geometry"], crs=study.ground.crs)
+    own = works[works.plan_id == plan_id]
+    return own.assign(caption=own.kind.map(scheme.WORKS_CAPTIONS))
 
 
-def home_classes(study: StudyData, homes: gpd.GeoDataFrame) -> Iterator[tuple[str, str, gpd.GeoDataFrame]]:
-    """Yield the label, colour and homes of each class of walk. With no plan, the homes are all of one class."""
-    classes = scheme.walk_classes(study.number("within"))
-    if "walk_m" in homes:
-        unserved = homes.walk_m.isna()
-        rank = pd.cut(homes.walk_m, [-1, *(walks.high_m for walks in classes)], labels=False)
-        for i, walks in enumerate(classes):
-            yield f"Walk {walks.label.lower()}", walks.colour, homes[rank == i]
-    else:
-        unserved = homes.road_id.isna()
-        yield "Home", classes[0].colour, homes[~unserved]
-    if unserved.any():
-        yield "No walk to a stop", scheme.UNSERVED, homes[unserved]
+def route_numbers(layer: pd.DataFrame) -> pd.Series:
+    """[row]: its route, which is 1 where the plan has no other."""
+    return layer.route_no.fillna(1).astype(int) if "route_no" in layer else pd.Series(1, layer.index)
+
+
+def ends(study: StudyData) -> dict[str, gpd.GeoDataFrame]:
+    """Return the entry and any exit, by their labels."""
+    return {name.capitalize(): study.layers[name] for name in ("entry", "exit") if name in study.layers}
+
+
+def existing_in_use(study: StudyData) -> gpd.GeoDataFrame:
+    """Return the existing stops that some home walks to, which a map should not leave out."""
+    stops = study.layers.get("existing_stops")
+    return gpd.GeoDataFrame(geometry=[], crs=study.ground.crs) if stops is None else stops[stops.dwellings > 0]
 
 
 def new_paths(study: StudyData) -> gpd.GeoSeries:

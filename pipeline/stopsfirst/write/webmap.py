@@ -15,11 +15,16 @@ from stopsfirst.notes import counted
 from stopsfirst.study.advising.summary import headline
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
-from stopsfirst.write.shown import home_classes, home_shapes, new_paths, plan_name
+from stopsfirst.write.classes import home_classes, home_shapes, street_classes
+from stopsfirst.write.shown import ends, new_paths, plan_name, route_numbers, works_of
 
 if TYPE_CHECKING:
     import folium
 
+Key = list[tuple[str, str]]
+"""The label and colour of each line of the legend."""
+
+_PIXELS_PER_PT = 2.2
 _DEGREES_KEPT = 6
 """A tenth of a metre."""
 _DISC = "width:22px;height:22px;border-radius:50%;border:1px solid white;font:bold 12px/20px sans-serif;"
@@ -57,56 +62,86 @@ def web_map(study: StudyData, onto: folium.Map | None, options: dict[str, Any]) 
     if onto is None:
         folium.LayerControl().add_to(drawn)
     if onto is None and "location" not in options:
-        seen = pd.concat([study.layers[name].geometry for name in ("homes", "entry")])
+        seen = pd.concat([layer.geometry for layer in (study.layers["homes"], *ends(study).values())])
         west, south, east, north = seen.to_crs(4326).total_bounds.tolist()
         drawn.fit_bounds([[south, west], [north, east]])
     return drawn
 
 
-def _add_site(drawn: folium.Map, study: StudyData) -> list[tuple[str, str]]:
-    roads, key = study.layers["roads"], []
-    for name, own, style in (
-        ("Road open to buses", roads[roads.bus != "none"], {"weight": 3}),
-        ("Footpath or lane", roads[(roads.bus == "none") & roads.walk], {"weight": 1.5, "dashArray": "4 4"}),
-    ):
-        _add(drawn, name, own, own["name"].fillna("").replace("", "No name"), color=scheme.FOOTPATH, **style)
+def _add_site(drawn: folium.Map, study: StudyData) -> Key:
+    key = []
+    for _, street, links in street_classes(study.layers["roads"]):
+        style = {"color": street.colour, "weight": _PIXELS_PER_PT * street.width_pt, "dashArray": "4 4" * street.dashed}
+        _add(drawn, street.label, links, links["name"].fillna("").replace("", "No name"), **style)
+        key.append((street.label, street.colour))
     for label, colour, homes in home_classes(study, home_shapes(study)):
         tips = [_home_tip(home) for home in homes.itertuples()]
         _add(drawn, label, homes, tips, color="#555B61", weight=0.5, fillColor=colour, fillOpacity=0.85)
         key.append((label, colour))
-    entry = study.layers["entry"]
-    _add(drawn, "Entry", entry, ["Entry"], color=scheme.STOP, fillColor="white", fillOpacity=1, radius=7)
+    if len(existing := study.layers.get("existing_stops", gpd.GeoDataFrame())):
+        tips = [
+            f"{stop.name or 'Existing stop'} ({stop.mode}), within {stop.within_m:,.0f} m"
+            for stop in existing.itertuples()
+        ]
+        _add(
+            drawn,
+            "Existing stop",
+            existing,
+            tips,
+            color="white",
+            fillColor=scheme.EXISTING_STOP,
+            fillOpacity=1,
+            radius=7,
+        )
+        key.append(("Existing stop", scheme.EXISTING_STOP))
+    for label, end in ends(study).items():
+        colour = scheme.EXIT if label == "Exit" else "white"
+        _add(drawn, label, end, [label], color=scheme.STOP, fillColor=colour, fillOpacity=1, radius=7)
     return key
 
 
 def _home_tip(home: Any) -> str:
     start = f"Home {home.source_id}: {counted(home.dwellings, 'dwelling')}"
-    return start if pd.isna(getattr(home, "walk_m", None)) else f"{start}, {home.walk_m:,.0f} m to stop {home.stop_seq}"
+    if pd.isna(getattr(home, "walk_m", None)):
+        return start
+    stop = f"the existing stop {home.served_by}" if pd.isna(home.stop_seq) else f"stop {home.stop_seq}"
+    return f"{start}, {home.walk_m:,.0f} m to {stop}"
 
 
-def _add_candidates(drawn: folium.Map, study: StudyData) -> list[tuple[str, str]]:
+def _add_candidates(drawn: folium.Map, study: StudyData) -> Key:
     candidates = study.layers["candidates"]
     tips = [f"Candidate {row.candidate_id}: {row.name}" for row in candidates.itertuples()]
     _add(drawn, "Candidates", candidates, tips, color="white", weight=1, fillColor=scheme.STOP, fillOpacity=1)
     return [("Candidate for a stop", scheme.STOP)]
 
 
-def _add_plan(drawn: folium.Map, study: StudyData) -> list[tuple[str, str]]:
+def _add_plan(drawn: folium.Map, study: StudyData) -> Key:
     import folium
 
-    layers, paths, key = study.layers, new_paths(study), [("Bus route", scheme.ROUTE)]
-    tip = f"{plan_name(study.plan())}. {headline(study)}"
-    _add(drawn, "Bus route", layers["route"], [tip], color=scheme.ROUTE, weight=4)
-    for label, colour, shapes in (
-        ("U-turn", scheme.WARNING, layers.get("u_turns", gpd.GeoSeries())),
-        ("Suggested footpath", scheme.NEW_PATH, paths),
+    layers, plan, key = study.layers, study.plan(), []
+    routes = pd.concat([layers[name] for name in ("route", "return_trip") if name in layers], ignore_index=True)
+    several = len(layers["route"]) > 1
+    for route_no, lines in routes.groupby(route_numbers(routes)):
+        label, colour = f"Route {route_no}" if several else "Bus route", scheme.route_colour(route_no)
+        tip = f"{label}: {lines.minutes.iloc[0]:.0f} minutes" if several else f"{plan_name(plan)}. {headline(study)}"
+        # Each is narrower than the last, so that a street shows all that share it.
+        weight = 4 + 2 * min(len(layers["route"]) - route_no, 3)
+        _add(drawn, label, lines, [tip, f"{label}, on its way back"][: len(lines)], color=colour, weight=weight)
+        key.append((label, colour))
+    works = works_of(study, plan.plan_id)
+    needs = [f"{work.caption}: {work.where} ({counted(work.dwellings, 'dwelling')})" for work in works.itertuples()]
+    for label, colour, shapes, tips, radius in (
+        ("U-turn", scheme.WARNING, layers.get("u_turns", gpd.GeoSeries()), [], 14),
+        ("Works", scheme.WORKS, works, needs, 20),
+        ("Suggested footpath", scheme.NEW_PATH, new_paths(study), [], 0),
     ):
         if len(shapes):
-            _add(drawn, label, shapes, [label] * len(shapes), color=colour, weight=5, fill=False, radius=14)
+            _add(drawn, label, shapes, tips or [label] * len(shapes), color=colour, weight=5, fill=False, radius=radius)
             key.append((label, colour))
     stops = folium.FeatureGroup("Stops").add_to(drawn)
-    for stop in layers["stops"].to_crs(4326).itertuples():
-        disc = f'<div style="{_DISC}background:{scheme.STOP};color:white;text-align:center">{stop.seq}</div>'
+    for stop, route_no in zip(layers["stops"].to_crs(4326).itertuples(), route_numbers(layers["stops"]), strict=True):
+        colour = scheme.route_colour(route_no)
+        disc = f'<div style="{_DISC}background:{colour};color:white;text-align:center">{stop.seq}</div>'
         folium.Marker(
             (stop.geometry.y, stop.geometry.x),
             icon=folium.DivIcon(disc, icon_size=(22, 22), icon_anchor=(11, 11)),
@@ -132,7 +167,7 @@ def _add(drawn: folium.Map, name: str, layer: Any, tips: Any, **style: Any) -> N
     ).add_to(drawn)
 
 
-def _add_key(drawn: folium.Map, key: list[tuple[str, str]], credit: str) -> None:
+def _add_key(drawn: folium.Map, key: Key, credit: str) -> None:
     import folium
 
     element: Any = folium.MacroElement

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
+from itertools import chain, cycle, groupby
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
@@ -12,11 +13,31 @@ from stopsfirst.settings.timetable import DAYS, DEFAULT_HEADWAY_MIN, Timetable
 from stopsfirst.study import measures
 from stopsfirst.study.measuring.platforms import driving_side
 from stopsfirst.study.record import StudyData
-from stopsfirst.write.gtfs.loops import Loop, loop_of, stop_name
+from stopsfirst.write.gtfs.patterns import Pattern, pattern_of, reversed_loop, stop_name
 from stopsfirst.write.gtfs.zones import named_zone, nearest_zone
 
 _YEAR = timedelta(days=364)
 """From the first day of a year to its last."""
+
+
+@dataclass(frozen=True, eq=False)
+class Journey:
+    """One trip of the day."""
+
+    pattern: Pattern
+    start_s: int
+    bus: int
+    """Counted from 0 within its route."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    """One route, with its buses and all that they drive in a day."""
+
+    route_no: int
+    patterns: tuple[Pattern, ...]
+    journeys: tuple[Journey, ...]
+    buses: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +47,33 @@ class Service:
     plan_id: int
     timetable: Timetable
     """With no option left open."""
-    loops: tuple[Loop, ...]
-    """Successive trips take these in turn."""
+    lines: tuple[Line, ...]
     departures_s: tuple[int, ...]
-    buses: int
+    """When a bus of each route leaves the entry."""
     notes: tuple[Note, ...]
+
+    @property
+    def trips(self) -> int:
+        """How many there are in a day, each direction of a through route being one."""
+        return sum(len(line.journeys) for line in self.lines)
+
+    @property
+    def buses(self) -> int:
+        """Those of all the routes."""
+        return sum(line.buses for line in self.lines)
 
     @property
     def summary(self) -> str:
         """The service in one sentence."""
         times = self.timetable
         first, last = (clock(self.departures_s[i])[:5] for i in (0, -1))
+        trip_min = sorted({round(pattern.seconds / 60) for line in self.lines for pattern in line.patterns})
+        span = " to ".join(map(str, dict.fromkeys((trip_min[0], trip_min[-1]))))
+        routes = f" on {len(self.lines)} routes" * (len(self.lines) > 1)
+        each_way = " each way" * (len(self.lines[0].journeys) > len(self.departures_s))
         return (
-            f"Plan {self.plan_id}: {counted(len(self.departures_s), 'trip')} a day of "
-            f"{self.loops[0].minutes:.0f} minutes, every {times.headway:g} minutes from {first} to {last}"
+            f"Plan {self.plan_id}: {counted(self.trips, 'trip')} a day of {span} minutes{routes}, "
+            f"every {times.headway:g} minutes{each_way} from {first} to {last}"
             f"{', each way round in turn' * times.alternate}, with {counted(self.buses, 'bus', 'buses')}; "
             f"{times.days} from {times.start_date} to {times.end_date}, in {times.timezone}."
         )
@@ -61,13 +95,30 @@ def service_of(study: StudyData, asked: Timetable) -> Service:
     zone = nearest_zone(*study.ground.centre) if asked.timezone is None else named_zone(asked.timezone)
     start, end = _dates(asked)
     departures_s = tuple(replace(asked, headway=headway).departures_s(headway))
-    alternate = asked.alternate and len(departures_s) > 1
+    alternate = asked.alternate and len(departures_s) > 1 and "exit" not in study.layers
     settled = replace(asked, headway=headway, timezone=zone, start_date=start, end_date=end, alternate=alternate)
-    loops = tuple(loop_of(study, reverse=reverse) for reverse in (False, True)[: 1 + alternate])
-    plan = study.plan()
-    needed = measures.service(max(loop.minutes for loop in loops), plan.length_m, headway)["buses"]
-    buses = min(int(needed), len(departures_s))
-    return Service(int(plan.plan_id), settled, loops, departures_s, buses, tuple(_notes(study, asked, settled)))
+    lines = []
+    for _, (trip, *back) in groupby(study.trips(), lambda trip: trip.route_no):
+        rounds = [[trip], [reversed_loop(study, trip)]] if alternate else [[trip, *back]]
+        patterns = [[pattern_of(study, part) for part in parts] for parts in rounds]
+        lines.append(_line(trip.route_no, patterns, departures_s, headway))
+    return Service(int(study.plan().plan_id), settled, tuple(lines), departures_s, tuple(_notes(study, asked, settled)))
+
+
+def _line(route_no: int, rounds: list[list[Pattern]], departures_s: Sequence[int], headway_min: float) -> Line:
+    """Send a bus from the entry at each departure, on each of the round trips in turn."""
+
+    def needs(seconds: int) -> dict[str, float]:
+        return measures.service(seconds / 60, 0, headway_min)
+
+    longest_s = max(sum(pattern.seconds for pattern in patterns) for patterns in rounds)
+    buses, journeys = min(int(needs(longest_s)["buses"]), len(departures_s)), []
+    for turn, (start_s, patterns) in enumerate(zip(departures_s, cycle(rounds))):
+        leaves_s = start_s
+        for pattern in patterns:
+            journeys.append(Journey(pattern, leaves_s, turn % buses))
+            leaves_s += int(needs(pattern.seconds)["cycle_min"] * 60)
+    return Line(route_no, tuple(chain(*rounds)), tuple(journeys), buses)
 
 
 def _dates(asked: Timetable) -> tuple[date, date]:
@@ -89,7 +140,8 @@ def _notes(study: StudyData, asked: Timetable, settled: Timetable) -> Iterator[N
         message = f"The service ended on {settled.end_date}, so journey planners will show no buses today."
         yield Note("warning", "service_ended", message)
     if asked.alternate and not settled.alternate:
-        yield Note("warning", "nothing_to_alternate", "There is one trip a day, so none is reversed.")
+        cause = "A through route runs both ways already" if "exit" in study.layers else "There is one trip a day"
+        yield Note("warning", "nothing_to_alternate", f"{cause}, so --alternate changes nothing.")
     if asked.headway is None:
         source = "as in the study" if study.run["headway"] else "which is assumed"
         message = f"The headway is {settled.headway:g} minutes, {source}. --headway sets it."
@@ -107,5 +159,9 @@ def _notes(study: StudyData, asked: Timetable, settled: Timetable) -> Iterator[N
     for stop in study.layers["stops"].itertuples():
         if stop.name and (name := stop_name(stop.name, stop.seq)) != stop.name:
             yield Note("info", "stop_renamed", f"Stop {stop.seq} is named {name!r} in the feed, to keep it plain text.")
-    speed_kmh, dwell_s = measures.SPEED_M_PER_MIN * 60 / 1000, measures.DWELL_MIN * 60
-    yield Note("info", "times_modelled", f"Times assume {speed_kmh:.0f} km/h and {dwell_s:.0f} s at each stop.")
+    if works := len(study.layers.get("works", ())):
+        message = f"The plan needs works in {counted(works, 'place')} before a bus can keep to this timetable."
+        yield Note("warning", "works_needed", message)
+    slower = ", less in turns and local streets," * (study.run.get("bus", "any") != "any")
+    message = f"Times assume {study.speed_kmh:g} km/h{slower} and {measures.DWELL_MIN * 60:.0f} s at each stop."
+    yield Note("info", "times_modelled", message)

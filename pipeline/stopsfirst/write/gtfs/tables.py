@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from itertools import cycle
 
 from stopsfirst.settings.timetable import DAYS
 from stopsfirst.write import scheme
-from stopsfirst.write.gtfs.service import Service, clock
+from stopsfirst.write.gtfs.patterns import Pattern
+from stopsfirst.write.gtfs.service import Journey, Line, Service, clock
 
 Row = dict[str, object]
 
@@ -39,7 +39,7 @@ def tables(service: Service, run: Mapping[str, str]) -> dict[str, list[Row]]:
     }
     files = {
         "agency": [agency],
-        "routes": [_route(times.route_name)],
+        "routes": list(_routes(service)),
         "calendar": [{"service_id": times.days, **days, "start_date": start, "end_date": end}],
         "stops": list(_stops(service)),
         "trips": list(_trips(service)),
@@ -52,61 +52,82 @@ def tables(service: Service, run: Mapping[str, str]) -> dict[str, list[Row]]:
     return files
 
 
-def _route(name: str) -> Row:
-    short = len(name) <= _SHORT_NAME_LETTERS
-    return {
-        "route_id": "route",
-        "agency_id": "agency",
-        "route_short_name": name if short else "",
-        "route_long_name": "" if short else name,
-        "route_type": _BUS,
-        "route_color": scheme.ROUTE.removeprefix("#"),
-        "route_text_color": "FFFFFF",
-    }
+def _id(service: Service, line: Line, name: str) -> str:
+    """Put a route's number before an id, if there are others to tell it from."""
+    return f"{line.route_no}-{name}" if len(service.lines) > 1 else name
+
+
+def _shape_id(service: Service, line: Line, pattern: Pattern) -> str:
+    return _id(service, line, "reverse" if pattern.direction else "forward")
+
+
+def _route_id(service: Service, line: Line) -> str:
+    return str(line.route_no) if len(service.lines) > 1 else "route"
+
+
+def _routes(service: Service) -> Iterator[Row]:
+    for line in service.lines:
+        name = service.timetable.route_name + f" {line.route_no}" * (len(service.lines) > 1)
+        short = len(name) <= _SHORT_NAME_LETTERS
+        yield {
+            "route_id": _route_id(service, line),
+            "agency_id": "agency",
+            "route_short_name": name if short else "",
+            "route_long_name": "" if short else name,
+            "route_type": _BUS,
+            "route_color": scheme.route_colour(line.route_no).removeprefix("#"),
+            "route_text_color": "FFFFFF",
+        }
 
 
 def _stops(service: Service) -> Iterator[Row]:
-    stops = {call.stop_id: call for loop in service.loops for call in loop.calls.itertuples()}
+    patterns = (pattern for line in service.lines for pattern in line.patterns)
+    stops = {call.stop_id: call for pattern in patterns for call in pattern.calls.itertuples()}
     for stop_id, call in stops.items():
         yield {"stop_id": stop_id, "stop_name": call.name, "stop_lat": f"{call.lat:.7f}", "stop_lon": f"{call.lon:.7f}"}
 
 
+def _numbered(service: Service) -> Iterator[tuple[int, tuple[Line, Journey]]]:
+    return enumerate(((line, journey) for line in service.lines for journey in line.journeys), 1)
+
+
 def _trips(service: Service) -> Iterator[Row]:
-    for trip, loop in zip(range(len(service.departures_s)), cycle(service.loops)):
+    for trip_id, (line, journey) in _numbered(service):
         yield {
-            "route_id": "route",
+            "route_id": _route_id(service, line),
             "service_id": service.timetable.days,
-            "trip_id": trip + 1,
-            "trip_headsign": "Reverse loop" if loop.reverse else "Loop",
-            "direction_id": int(loop.reverse),
-            "block_id": f"bus{trip % service.buses + 1}",
-            "shape_id": loop.name,
+            "trip_id": trip_id,
+            "trip_headsign": journey.pattern.headsign,
+            "direction_id": journey.pattern.direction,
+            "block_id": _id(service, line, f"bus{journey.bus + 1}"),
+            "shape_id": _shape_id(service, line, journey.pattern),
         }
 
 
 def _stop_times(service: Service) -> Iterator[Row]:
-    patterns = [list(loop.calls.itertuples()) for loop in service.loops]
-    for trip, (start_s, calls) in enumerate(zip(service.departures_s, cycle(patterns)), 1):
-        for sequence, call in enumerate(calls, 1):
+    calls = {pattern: list(pattern.calls.itertuples()) for line in service.lines for pattern in line.patterns}
+    for trip_id, (_, journey) in _numbered(service):
+        for sequence, call in enumerate(calls[journey.pattern], 1):
             yield {
-                "trip_id": trip,
-                "arrival_time": clock(start_s + call.arrival_s),
-                "departure_time": clock(start_s + call.departure_s),
+                "trip_id": trip_id,
+                "arrival_time": clock(journey.start_s + call.arrival_s),
+                "departure_time": clock(journey.start_s + call.departure_s),
                 "stop_id": call.stop_id,
                 "stop_sequence": sequence,
                 "shape_dist_traveled": call.along_m,
-                # Only the departure from the entry is fixed. The rest follow from an assumed speed.
+                # Only the departure from a terminus is fixed. The rest follow from an assumed speed.
                 "timepoint": int(sequence == 1),
             }
 
 
 def _shapes(service: Service) -> Iterator[Row]:
-    for loop in service.loops:
-        for sequence, vertex in enumerate(loop.shape.itertuples(), 1):
-            yield {
-                "shape_id": loop.name,
-                "shape_pt_lat": f"{vertex.lat:.7f}",
-                "shape_pt_lon": f"{vertex.lon:.7f}",
-                "shape_pt_sequence": sequence,
-                "shape_dist_traveled": vertex.along_m,
-            }
+    for line in service.lines:
+        for pattern in line.patterns:
+            for sequence, vertex in enumerate(pattern.shape.itertuples(), 1):
+                yield {
+                    "shape_id": _shape_id(service, line, pattern),
+                    "shape_pt_lat": f"{vertex.lat:.7f}",
+                    "shape_pt_lon": f"{vertex.lon:.7f}",
+                    "shape_pt_sequence": sequence,
+                    "shape_dist_traveled": vertex.along_m,
+                }

@@ -61,6 +61,12 @@ class Canvas:
             return np.asarray(self.ground.to_metres(shapes))
         return np.asarray(shapely.transform(shapes, lambda xy: xy * self.unit_m))
 
+    def of_ground(self, ground: Ground, line: shapely.LineString) -> shapely.LineString:
+        """Return a line of the ground in the canvas's metres."""
+        if self.ground is not None:
+            return line
+        return shapely.transform(ground.from_metres(line), lambda xy: xy * self.unit_m)
+
     def xy(self, layer: Any) -> np.ndarray:
         """Return a layer's vertices in the canvas's metres."""
         return np.asarray(shapely.get_coordinates(self.shapes(layer)))

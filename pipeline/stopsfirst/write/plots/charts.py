@@ -15,13 +15,20 @@ from stopsfirst.study.measures import meets
 from stopsfirst.study.measuring.tables import counts_table
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
+from stopsfirst.write.classes import covered, covered_by_existing
 from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, Style, axes_or_new, head
-from stopsfirst.write.shown import front_of, plan_name
+from stopsfirst.write.shown import access_label, front_of, minutes_label, plan_name
 
 _MARKERS = "osD^vP"
+_MARKS = {
+    "given": ("X", 10, "Given stops"),
+    "along": ("d", 8, "Along the drawn route"),
+    "with-works": ("s", 8, "With works"),
+}
+"""The marker, its size and the label of each kind of plan that is singled out."""
 _MOST_BARS = 60
 _WORTH_SEEING = 0.85
-"""A front runs down to routes that serve hardly anyone. The view ends at this share of the best-access utility."""
+"""A front runs down to routes that serve hardly anyone. The view ends at this share of the best access."""
 _GUIDE: Style = {"color": INK, "linewidth": 1.0}
 
 
@@ -43,15 +50,20 @@ def plot_decay(study: StudyData, ax: Axes | None) -> Axes:
 
 def plot_walks(study: StudyData, ax: Axes | None) -> Axes:
     """Chart the dwellings by their walk under the chosen plan."""
-    ax = _chart(ax, "Walk to the nearest stop (m)", "Dwellings")
+    ax = _chart(ax, "Walk to the stop (m)", "Dwellings")
     plan, homes, within_m = study.plan(), study.layers["homes"], study.number("within")
     served, classes = homes.dropna(subset="walk_m"), scheme.walk_classes(within_m)
     # A bar never straddles the standard, and holds its upper edge as the standard does.
     per_class = 4 if served.walk_m.max() <= _MOST_BARS * within_m / 16 else 1
-    width_m = classes[0].high_m / per_class
-    bars = served.dwellings.groupby(np.ceil(served.walk_m / width_m).clip(lower=1).astype(int) - 1).sum()
+    width_m, already = classes[0].high_m / per_class, covered_by_existing(served, within_m)
+    bar_of = np.ceil(served.walk_m / width_m).clip(lower=1).astype(int) - 1
+    bars, kept = (served.dwellings[own].groupby(bar_of[own]).sum() for own in (~already, already))
     colours = [classes[min(bar // per_class, len(classes) - 1)].colour for bar in bars.index]
-    ax.bar(bars.index * width_m, bars, width_m, align="edge", color=colours, edgecolor=QUIET_INK, linewidth=0.4)
+    edges: Style = {"align": "edge", "edgecolor": QUIET_INK, "linewidth": 0.4}
+    ax.bar(bars.index * width_m, bars, width_m, color=colours, **edges)
+    if len(kept):
+        below, label = bars.reindex(kept.index, fill_value=0), scheme.ALREADY_SERVED_LABEL
+        ax.bar(kept.index * width_m, kept, width_m, below, color=scheme.ALREADY_SERVED, label=label, **edges)
     if len(served):
         ax.axvline(plan.mean_walk_m, linestyle="--", label=f"Mean, {plan.mean_walk_m:,.0f} m", **_GUIDE)
     ax.axvline(within_m, linestyle=":", label=f"Standard, {within_m:g} m", **_GUIDE)
@@ -59,12 +71,13 @@ def plot_walks(study: StudyData, ax: Axes | None) -> Axes:
     ax.margins(y=0.15)
     ax.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     _legend(ax, "upper right")
-    beyond, unserved = served.dwellings[served.walk_m > within_m].sum(), homes.dwellings[homes.walk_m.isna()].sum()
+    beyond, unserved = served.dwellings[~covered(served, within_m)].sum(), homes.dwellings[homes.walk_m.isna()].sum()
     head(
         ax,
         f"Walks under {plan_name(plan).lower()}",
-        f"{counted(plan.n_stops, 'stop')}: {beyond:,.0f} of {counted(homes.dwellings.sum(), 'dwelling')} over "
-        f"{within_m:g} m" + (f", and {unserved:,.0f} with no walk to a stop (not shown)" if unserved else ""),
+        f"{counted(plan.n_stops, 'stop')}: {beyond:,.0f} of {counted(homes.dwellings.sum(), 'dwelling')} "
+        + ("beyond the standard" if "covered" in homes else f"over {within_m:g} m")
+        + (f", and {unserved:,.0f} with no walk to a stop (not shown)" if unserved else ""),
     )
     return ax
 
@@ -72,8 +85,8 @@ def plot_walks(study: StudyData, ax: Axes | None) -> Axes:
 def plot_counts(study: StudyData, ax: Axes | None) -> Axes:
     """Chart the best-access plan of each count, and join those that no other count beats."""
     plans = study.layers["plans"]
-    best = plans[plans.best_access]
-    ax = _trade_chart(ax, best)
+    best = plans[plans.best_access if plans.best_access.any() else plans.recommended]
+    ax = _trade_chart(ax, study)
     beaten = best.n_stops.map(counts_table(best.set_index("n_stops")).beaten_by) != ""
     style: Style = {"color": scheme.COUNTS[0], "marker": "o", "markersize": 7}
     ax.plot(*_trade(best[~beaten].sort_values("cost_m")), label="Beaten by no other count", **style)
@@ -96,27 +109,34 @@ def plot_front(study: StudyData, ax: Axes | None, n_stops: int | None) -> Axes:
     counts = plans.n_stops[plans.best_access].tolist()
     fronts = plans[plans.kind == "front"] if n_stops is None else front_of(plans, n_stops)
     plans = plans if n_stops is None else plans[plans.n_stops == n_stops]
-    marked = plans[plans.recommended | plans.chosen | plans.kind.isin(["given", "along"])]
-    ax = _trade_chart(ax, pd.concat([fronts, marked]))
+    marked = plans[plans.recommended | plans.chosen | plans.kind.isin(list(_MARKS))]
+    ax = _trade_chart(ax, study)
     for count, front in fronts.groupby("n_stops"):
         _front(ax, front, counts.index(count), standard)
+    if len(others := plans[plans.kind == "standard"]):
+        label = "Found under the standard"
+        ax.plot(*_trade(others), "+", markersize=5, color=INK, markeredgewidth=0.8, zorder=3, label=label)
     if not meets(fronts.coverage, standard).all():
         hollow: Style = {"marker": "o", "markersize": 4.5, "color": QUIET_INK, "markerfacecolor": "white"}
         ax.plot([], [], linestyle="none", label="Hollow: misses the standard", **hollow)
     _mark(ax, marked)
     _legend(ax, "lower right")
 
-    least = min([_WORTH_SEEING * fronts.utility[fronts.best_access].min(), *marked.utility])
+    least = min([*_WORTH_SEEING * fronts.utility[fronts.best_access], *marked.utility], default=0)
     seen = fronts[fronts.utility >= least]
     if len(seen) < len(fronts):
-        km, utility = _trade(pd.concat([seen, marked]))
-        ax.set(xlim=_padded(km), ylim=_padded(utility))
-    head(ax, "A shorter ride or a shorter walk", _front_size(len(fronts), len(seen)))
+        trip_min, utility = _trade(pd.concat([seen, marked, others[others.utility >= least]]))
+        ax.set(xlim=_padded(trip_min), ylim=_padded(utility))
+    head(
+        ax,
+        "A shorter ride or a shorter walk",
+        _front_size(len(fronts), len(seen)) if len(fronts) else "This study has no Pareto front",
+    )
     return ax
 
 
 def _front_size(plans: int, seen: int) -> str:
-    rest = f", of which {plans - seen:,} with far less utility {'is' if plans - seen == 1 else 'are'} out of view"
+    rest = f", of which {plans - seen:,} with far less access {'is' if plans - seen == 1 else 'are'} out of view"
     return counted(plans, "plan") + (rest if seen < plans else "")
 
 
@@ -126,12 +146,10 @@ def _padded(values: pd.Series) -> tuple[float, float]:
 
 
 def _mark(ax: Axes, plans: pd.DataFrame) -> None:
-    given, along = plans.kind == "given", plans.kind == "along"
     for marker, size, label, own in (
         ("*", 15, "Recommended", plans[plans.recommended]),
-        ("p", 10, "Chosen", plans[plans.chosen & ~plans.recommended & ~given & ~along]),
-        ("X", 10, "Given stops", plans[given]),
-        ("d", 8, "Along the drawn route", plans[along]),
+        ("p", 10, "Chosen", plans[plans.chosen & ~plans.recommended & ~plans.kind.isin(list(_MARKS))]),
+        *((*mark, plans[plans.kind == kind]) for kind, mark in _MARKS.items()),
     ):
         if len(own):
             named = f"{label}: plan {own.plan_id.iloc[0]}" if len(own) == 1 else label
@@ -150,14 +168,11 @@ def _front(ax: Axes, front: pd.DataFrame, rank: int, standard: float) -> None:
 
 
 def _trade(plans: pd.DataFrame) -> tuple[pd.Series, pd.Series]:
-    return plans.cost_m / 1000, plans.utility
+    return plans.minutes, plans.utility
 
 
-def _trade_chart(ax: Axes | None, plans: pd.DataFrame) -> Axes:
-    """Start a chart of utility against cost, which is called length where no U-turn adds to it."""
-    price_m = ((plans.cost_m - plans.length_m) / plans.u_turns.clip(lower=1)).max()
-    priced = f", plus {price_m:,.0f} m for each U-turn" if price_m > 0.001 else ""
-    return _chart(ax, f"Route length{priced} (km)", "Utility (dwellings × propensity)")
+def _trade_chart(ax: Axes | None, study: StudyData) -> Axes:
+    return _chart(ax, minutes_label(study), access_label(study))
 
 
 def _chart(ax: Axes | None, x_label: str, y_label: str) -> Axes:

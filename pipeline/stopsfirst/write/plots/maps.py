@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -11,15 +13,17 @@ from scipy.spatial.distance import cdist
 
 from stopsfirst.notes import counted
 from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.routes import arcs_from_text
 from stopsfirst.write import scheme
-from stopsfirst.write.plots.axes import INK, SMALL_PT, Style, axes_or_new, head
+from stopsfirst.write.classes import covered, home_classes, home_shapes, street_classes
+from stopsfirst.write.plots import marks
+from stopsfirst.write.plots.axes import INK, Style, axes_or_new, head
 from stopsfirst.write.plots.canvas import Canvas
 from stopsfirst.write.plots.frame import View, frame_map
 from stopsfirst.write.plots.names import name_streets
-from stopsfirst.write.plots.route import add_route_to_legend, draw_route
-from stopsfirst.write.shown import find_plan, home_classes, home_shapes, new_paths, plan_name, site_size
+from stopsfirst.write.plots.route import add_route_to_legend, draw_trip
+from stopsfirst.write.shown import ends, existing_in_use, find_plan, new_paths, plan_name, site_size, works_of
 
 # Margins and not a layout engine, so that the Axes has its final size when the map is fitted to it.
 _FIGURE = {
@@ -29,18 +33,17 @@ _FIGURE = {
 }
 _SUBTITLE_LINES = 2
 """Every map leaves the same room, so that the titles of a pair are level."""
-_STOP_PT = 13.0
 _OUTLINE = "#6F8CA3"
-_STOP: Style = {"marker": "o", "color": scheme.STOP, "markeredgecolor": "white", "markeredgewidth": 1.0, "zorder": 9}
-_OPEN = {"markerfacecolor": "white", "markeredgecolor": INK}
 
 
 def plot_site(site: StudyData, ax: Axes | None) -> Axes:
     """Map the homes, roads, candidates and entry."""
     canvas, candidates = _base_map(site, ax, home_shapes(site)), site.layers["candidates"]
-    canvas.points(candidates, marker="o", markersize=4.5, zorder=8, label="Candidate for a stop", **_OPEN)
+    canvas.points(candidates, marker="o", markersize=4.5, zorder=8, label="Candidate for a stop", **marks.OPEN)
     if "turnarounds" in site.layers:
-        canvas.points(site.layers["turnarounds"], marker="D", markersize=4.5, zorder=8, label="Turnaround", **_OPEN)
+        canvas.points(
+            site.layers["turnarounds"], marker="D", markersize=4.5, zorder=8, label="Turnaround", **marks.OPEN
+        )
     view = _finish(canvas, site, canvas.xy(candidates))
     _name_bus_roads(canvas, view, site, canvas.xy(candidates), 3)
     head(canvas.ax, "The site", site_size(site), _SUBTITLE_LINES)
@@ -48,25 +51,34 @@ def plot_site(site: StudyData, ax: Axes | None) -> Axes:
 
 
 def plot_plan(study: StudyData, ax: Axes | None) -> Axes:
-    """Map the chosen plan: its stops, its route, and each home's walk."""
+    """Map the chosen plan: its stops, its routes, its works, and each home's walk."""
     canvas, layers, plan = _base_map(study, ax, home_shapes(study)), study.layers, study.plan()
-    stops, (route,) = canvas.xy(layers["stops"]), canvas.shapes(layers["route"])
-    canvas.ax.plot([], [], linestyle="none", markersize=9, label="Stop, numbered", **_STOP)
-    add_route_to_legend(canvas)
-    _numbered_stops(canvas, layers["stops"])
-    u_turns = layers.get("u_turns", gpd.GeoSeries())
-    _u_turns(canvas, u_turns)
+    stops, trips, routes = canvas.xy(layers["stops"]), study.trips(), study.routes()
+    lines = [canvas.of_ground(study.ground, study.links.line(trip.arcs)) for trip in trips]
+    canvas.ax.plot([], [], linestyle="none", markersize=9, label="Stop, numbered", **marks.STOP)
+    for route_no, trip_min in enumerate(routes.minutes, 1):
+        add_route_to_legend(
+            canvas, route_no, f"Route {route_no}, {trip_min:.0f} min" if len(routes) > 1 else "Bus route"
+        )
+    marks.numbered_stops(canvas, layers["stops"])
+    u_turns, works = layers.get("u_turns", gpd.GeoSeries()), works_of(study, plan.plan_id)
+    marks.u_turns(canvas, u_turns)
+    marks.works(canvas, works)
     canvas.lines(new_paths(study), colors=scheme.NEW_PATH, linewidths=2.8, zorder=8, label="Suggested footpath")
-    view = _finish(canvas, study, stops, route)
+    view = _finish(canvas, study, stops, lines)
 
-    marked = np.vstack([stops, canvas.xy(u_turns), canvas.xy(layers["entry"])])
-    draw_route(canvas, route, study.run["drive_on"], marked, view.pt_m)
-    driven = layers["roads"].road_id.isin([arc >> 1 for arc in arcs_from_text(plan.roads)])
-    taken = route.buffer(3 * view.pt_m) | shapely.multipoints(marked).buffer(0.75 * _STOP_PT * view.pt_m)
-    beyond = layers["homes"][~(layers["homes"].walk_m <= study.number("within"))]
+    marked = np.vstack([stops, *map(canvas.xy, (u_turns, works, *ends(study).values()))])
+    taken = shapely.multipoints(marked).buffer(0.75 * marks.STOP_PT * view.pt_m) | marks.captions(
+        canvas, view, study, works
+    )
+    for trip, line in zip(trips, lines, strict=True):
+        marked = draw_trip(canvas, line, trip.route_no, study.run["drive_on"], marked, view.pt_m)
+    driven = layers["roads"].road_id.isin([arc >> 1 for trip in trips for arc in trip.arcs])
+    beyond = layers["homes"][~covered(layers["homes"], study.number("within"))]
+    taken |= shapely.union_all(shapely.buffer(lines, 3 * view.pt_m))
     taken |= shapely.union_all(shapely.buffer(canvas.shapes(beyond), 2 * view.pt_m, quad_segs=1))
-    name_streets(canvas, view, layers["roads"][driven], taken, off_pt=9)
-    caveat = "; not proven" if plan.kind == "front" and not plan.proven else ""
+    name_streets(canvas, view, layers["roads"][driven], taken, off_pt=7 + 2 * len(routes))
+    caveat = "; not proven" if plan.kind in SEARCHED and not plan.proven else ""
     head(canvas.ax, plan_name(plan), headline(study) + caveat, _SUBTITLE_LINES)
     return canvas.ax
 
@@ -81,9 +93,9 @@ def plot_moved_stops(study: StudyData, ax: Axes | None, n_stops: int | None) -> 
     left, reached = before[~stays], after[~after.candidate_id.isin(before.candidate_id)]
 
     canvas = _base_map(study, ax, home_shapes(study).drop(columns="walk_m"))
-    canvas.points(before[stays], markersize=10, label="Stop of both plans", **_STOP)
-    canvas.points(left, marker="o", markersize=9, markeredgewidth=1.5, zorder=9, label="Best access only", **_OPEN)
-    moved = {**_STOP, "marker": "s", "color": scheme.WARNING}
+    canvas.points(before[stays], markersize=10, label="Stop of both plans", **marks.STOP)
+    canvas.points(left, marker="o", markersize=9, markeredgewidth=1.5, zorder=9, label="Best access only", **marks.OPEN)
+    moved = {**marks.STOP, "marker": "s", "color": scheme.WARNING}
     canvas.points(reached, markersize=9, label="Squared walks only", **moved)
     _moves(canvas, canvas.xy(left), canvas.xy(reached))
     stops = np.vstack([canvas.xy(before), canvas.xy(reached)])
@@ -105,61 +117,33 @@ def _base_map(study: StudyData, ax: Axes | None, homes: gpd.GeoDataFrame) -> Can
         canvas.areas(alike[~dots], facecolor=colour, edgecolor=_OUTLINE, linewidth=0.25, zorder=1, label=label)
         dot = {"marker": "o", "markersize": 3.5, "markeredgecolor": _OUTLINE, "markeredgewidth": 0.3}
         canvas.points(alike[dots], color=colour, zorder=3, gid=label, **dot)
-    for_bus = roads.bus != "none"
-    canvas.lines(
-        roads[for_bus], colors=scheme.STREET, linewidths=1.2, capstyle="round", zorder=2, label="Road open to buses"
-    )
-    dashed = {"colors": scheme.FOOTPATH, "linewidths": 0.45, "linestyles": [(0, (4, 3))]}
-    canvas.lines(roads[~for_bus & roads.walk], zorder=1.5, label="Footpath or lane", **dashed)
+    for level, (key, street, links) in enumerate(street_classes(roads)):
+        ends_of: Style = {"linestyles": [(0, (4, 3))]} if street.dashed else {"capstyle": "round"}
+        look = {"colors": street.colour, "linewidths": street.width_pt, "label": street.label, **ends_of}
+        canvas.lines(links, zorder=0.5 if key == "derived" else 2 + level / 100, **look)
+    if "existing_stops" in study.layers:
+        marks.existing_stops(canvas, study.layers["existing_stops"])
     return canvas
 
 
-def _finish(canvas: Canvas, study: StudyData, stops: np.ndarray, route: shapely.Geometry | None = None) -> View:
+def _finish(canvas: Canvas, study: StudyData, stops: np.ndarray, lines: Sequence[shapely.LineString] = ()) -> View:
     """Frame the homes and stops, and as much of the way in as leaves them large enough to read."""
-    entry = canvas.shapes(study.layers["entry"])[0]
     core = shapely.box(*shapely.total_bounds([*canvas.shapes(home_shapes(study)), shapely.multipoints(stops)]))
-    near = core.buffer(max(core.length / 8, 200), join_style="mitre")
-    label = "Entry" if near.intersects(entry) else "Entry (off the map)"
-    canvas.points(study.layers["entry"], marker="s", markersize=7, markeredgewidth=1.6, zorder=8, label=label, **_OPEN)
-    bounds = shapely.total_bounds([core, *shapely.intersection([entry, route], near)])
+    near, wanted = core.buffer(max(core.length / 8, 200), join_style="mitre"), [*lines]
+    for label, end in ends(study).items():
+        wanted.append(canvas.shapes(end)[0])
+        look = {**marks.OPEN, "markerfacecolor": scheme.EXIT} if label == "Exit" else marks.OPEN
+        named = label if near.intersects(wanted[-1]) else f"{label} (off the map)"
+        canvas.points(end, marker="s", markersize=7, markeredgewidth=1.6, zorder=8, label=named, **look)
+    bounds = shapely.total_bounds(
+        [core, *shapely.intersection([*wanted, *canvas.shapes(existing_in_use(study))], near)]
+    )
     return frame_map(canvas, bounds, study.run["credit"])
 
 
 def _name_bus_roads(canvas: Canvas, view: View, study: StudyData, marked: np.ndarray, clear_pt: float) -> None:
     roads, points = study.layers["roads"], shapely.multipoints(np.vstack([marked, canvas.xy(study.layers["entry"])]))
     name_streets(canvas, view, roads[roads.bus != "none"], points.buffer(clear_pt * view.pt_m), off_pt=0)
-
-
-def _numbered_stops(canvas: Canvas, stops: gpd.GeoDataFrame) -> None:
-    canvas.points(stops, markersize=_STOP_PT + 1, gid="stops", **_STOP)
-    for seq, (x, y) in zip(stops.seq, canvas.xy(stops), strict=True):
-        canvas.ax.text(
-            x,
-            y,
-            str(seq),
-            transform=canvas.transform,
-            ha="center",
-            va="center_baseline",
-            color="white",
-            fontsize=SMALL_PT - (seq > 9),
-            fontweight="bold",
-            clip_on=True,
-            in_layout=False,
-            zorder=10,
-        )
-
-
-def _u_turns(canvas: Canvas, u_turns: gpd.GeoDataFrame) -> None:
-    """Ring each U-turn widely enough to show round a stop, where most of them are."""
-    if len(u_turns):
-        ring: Style = {
-            "marker": "o",
-            "markerfacecolor": "none",
-            "markeredgecolor": scheme.WARNING,
-            "markeredgewidth": 2.4,
-        }
-        canvas.points(u_turns, markersize=_STOP_PT + 4, zorder=8.5, gid="u_turns", **ring)
-        canvas.ax.plot([], [], linestyle="none", markersize=8, label="U-turn", **ring)
 
 
 def _moves(canvas: Canvas, starts: np.ndarray, ends: np.ndarray) -> None:

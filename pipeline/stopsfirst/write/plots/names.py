@@ -29,13 +29,11 @@ def name_streets(canvas: Canvas, view: View, roads: gpd.GeoDataFrame, taken: sha
         off_pt: how far to one side of the street a name goes.
     """
     font = FontProperties(size=_SIZE_PT)
-    letters = {code for family in font.get_family() for code in _letters(family)}
     named = roads[roads["name"].fillna("") != ""]
     lines = gpd.GeoSeries(shapely.intersection(canvas.shapes(named), view.box), index=named["name"].to_numpy())
     written = 0
     for name in lines.length.groupby(level=0).sum().nlargest(3 * _MOST_NAMES).index:
-        # Letters that the font lacks would come out as boxes, with a warning for each.
-        if written == _MOST_NAMES or not letters.issuperset(map(ord, name)):
+        if written == _MOST_NAMES or not can_write(name):
             continue
         width_m = (text_to_path.get_text_width_height_descent(name, font, ismath=False)[0] + 4) * view.pt_m
         street = shapely.line_merge(shapely.union_all(lines.loc[[name]].to_numpy()))
@@ -47,8 +45,10 @@ def name_streets(canvas: Canvas, view: View, roads: gpd.GeoDataFrame, taken: sha
                 break
 
 
-def _letters(family: str) -> set[int]:
-    return set(get_font(findfont(FontProperties(family=[family]))).get_charmap())
+def can_write(text: str) -> bool:
+    """Whether the fonts have every letter. One that they lack would come out as a box, with a warning."""
+    fonts = [get_font(findfont(FontProperties(family=[family]))) for family in FontProperties().get_family()]
+    return all(any(font.get_char_index(ord(letter)) for font in fonts) for letter in text)
 
 
 def _baselines(street: shapely.Geometry, width_m: float, off_m: float, bend_m: float) -> list[np.ndarray]:

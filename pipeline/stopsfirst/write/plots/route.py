@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from itertools import pairwise
-
 import numpy as np
 import shapely
 from matplotlib.collections import PathCollection
@@ -11,6 +9,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, IdentityTransform
 
 from stopsfirst.write import scheme
+from stopsfirst.write.offset import beside
 from stopsfirst.write.plots.axes import Style
 from stopsfirst.write.plots.canvas import Canvas
 
@@ -19,30 +18,37 @@ _OFF_CENTRE_PT = 1.7
 _ARROW_EVERY_PT = 55
 _ARROW_CLEAR_PT = 15
 _ARROW = Path([(0.6, 0), (-0.5, 0.45), (-0.25, 0), (-0.5, -0.45), (0.6, 0)], closed=True)
-_HAIRPIN = -0.5
-"""The cosine of a turn past which a mitred corner would be a spike."""
+_LANE_PT = 2.3
+"""How much farther out each further route is."""
 
 
-def add_route_to_legend(canvas: Canvas) -> None:
-    """Give the route its key. The route itself has to wait for the map's scale, which depends on the legend."""
-    canvas.ax.plot([], [], color=scheme.ROUTE, linewidth=_WIDTH_PT, marker=">", markersize=5, label="Bus route")
+def add_route_to_legend(canvas: Canvas, route_no: int, label: str) -> None:
+    """Give a route its key. The route itself has to wait for the map's scale, which depends on the legend."""
+    colour = scheme.route_colour(route_no)
+    canvas.ax.plot([], [], color=colour, linewidth=_WIDTH_PT, marker=">", markersize=5, label=label)
 
 
-def draw_route(canvas: Canvas, route: shapely.LineString, drive_on: str, marked: np.ndarray, pt_m: float) -> None:
-    """Draw a route off the centreline, so that a street driven both ways shows twice.
+def draw_trip(
+    canvas: Canvas, line: shapely.LineString, route_no: int, drive_on: str, marked: np.ndarray, pt_m: float
+) -> np.ndarray:
+    """Draw a trip off the centreline, so that a street driven both ways, or by two routes, shows twice.
 
     Args:
         canvas: where to draw.
-        route: in the canvas's metres.
+        line: in the canvas's metres.
+        route_no: which gives its colour and its lane.
         drive_on: 'left', or anything else for right.
         marked: the points that arrows keep clear of.
         pt_m: the scale, in metres to a point.
+
+    Returns:
+        The marked points and its arrows.
     """
-    side = 1 if drive_on == "left" else -1
-    xy = beside(shapely.get_coordinates(route), side * _OFF_CENTRE_PT * pt_m)
+    side, colour = 1 if drive_on == "left" else -1, scheme.route_colour(route_no)
+    xy = beside(shapely.get_coordinates(line), side * (_OFF_CENTRE_PT + _LANE_PT * (route_no - 1)) * pt_m)
     style: Style = {"transform": canvas.transform, "solid_joinstyle": "round", "solid_capstyle": "round"}
     canvas.ax.plot(*xy.T, color="white", linewidth=_WIDTH_PT + 1.6, zorder=4, **style)
-    canvas.ax.plot(*xy.T, color=scheme.ROUTE, linewidth=_WIDTH_PT, zorder=5, gid="route", **style)
+    canvas.ax.plot(*xy.T, color=colour, linewidth=_WIDTH_PT, zorder=5, gid="route", **style)
     places, angles = _arrows(shapely.linestrings(xy), marked, pt_m)
     arrows = PathCollection(
         [_ARROW.transformed(Affine2D().rotate(angle)) for angle in angles],
@@ -50,34 +56,13 @@ def draw_route(canvas: Canvas, route: shapely.LineString, drive_on: str, marked:
         offsets=np.reshape(places, (-1, 2)),
         offset_transform=canvas.transform,
         transform=IdentityTransform(),
-        facecolors=scheme.ROUTE,
+        facecolors=colour,
         edgecolors="none",
         zorder=6,
         gid="arrows",
     )
     canvas.ax.add_collection(arrows, autolim=False)
-
-
-def beside(xy: np.ndarray, left_m: float) -> np.ndarray:
-    """Shift a line to its left. Shapely's offset_curve would drop the parts where a line meets itself."""
-    xy = _simplified(xy, abs(left_m) / 5)
-    steps = np.diff(xy, axis=0)
-    ahead = steps / np.maximum(np.hypot(*steps.T), 1e-9)[:, None]
-    left = ahead[:, ::-1] * [-1, 1]
-    shifted = []
-    for point, before, after in zip(xy, [left[0], *left], [*left, left[-1]], strict=True):
-        cosine = before @ after
-        shifts = [before, after] if cosine < _HAIRPIN else [(before + after) / (1 + cosine)]
-        shifted += [point + left_m * shift for shift in shifts]
-    return np.array(shifted)
-
-
-def _simplified(xy: np.ndarray, tolerance_m: float) -> np.ndarray:
-    """Drop fine detail, which would tie knots on the inside of a bend, but keep each turn back."""
-    steps = np.diff(xy, axis=0)
-    cuts = [0, *(np.flatnonzero((steps[:-1] * steps[1:]).sum(axis=1) < 0) + 1), len(steps)]
-    runs = [shapely.linestrings(xy[start : end + 1]).simplify(tolerance_m) for start, end in pairwise(cuts)]
-    return np.vstack([xy[:1], *(shapely.get_coordinates(run)[1:] for run in runs)])
+    return np.vstack([marked, *places])
 
 
 def _arrows(line: shapely.LineString, marked: np.ndarray, pt_m: float) -> tuple[list[np.ndarray], list[float]]:

@@ -12,7 +12,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from stopsfirst.study.record import StudyData
-from stopsfirst.write.qgis.looks import batch_look, looks
+from stopsfirst.write.qgis.looks import batch_look, looks, tables
 from stopsfirst.write.qgis.markup import document, tag
 from stopsfirst.write.qgis.project import project
 from stopsfirst.write.qgis.style import VERSION, default_style, drawn_as
@@ -38,7 +38,7 @@ _ADD_STYLE = """
 def dress_for_qgis(path: Path, study: StudyData) -> None:
     """Add descriptions, default styles and a project to a result, which has to have its final file name."""
     drawn = looks(study, dragged=True)
-    styles = {name: default_style(study, name, drawn.get(name)) for name in (*drawn, "run")}
+    styles = {name: default_style(study, name, drawn.get(name)) for name in (*drawn, *tables(study))}
     with closing(sqlite3.connect(path)) as database, database:
         database.executemany(
             "UPDATE gpkg_contents SET description = ? WHERE table_name = ?",

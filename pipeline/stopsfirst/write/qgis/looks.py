@@ -2,19 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import cycle, pairwise
+from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import pairwise
 from xml.etree.ElementTree import Element
 
-from stopsfirst.notes import counted
+import pandas as pd
+
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
+from stopsfirst.write.qgis.rules import (
+    Look,
+    Rule,
+    all_homes_have_lots,
+    by_plan,
+    by_route,
+    by_street,
+    by_walk,
+    route_line,
+)
 from stopsfirst.write.qgis.symbols import (
     CLEAR,
     WHITE,
     area_name,
-    arrows,
     badge,
     caption,
     fill,
@@ -24,36 +34,20 @@ from stopsfirst.write.qgis.symbols import (
     obstacle,
     shifted,
 )
+from stopsfirst.write.shown import route_numbers
 
 _INK = "#4D5359"
 _PALE_WALK = "#B3BDC7"
 _CATCHMENT, _PALE_CATCHMENT = "#7B5C96", "#E6DDED"
 _STOP_MM = 5.4
-_COMPARISONS = {
-    "in-and-out": "In and out",
-    "squared-walk": "Least squared walk",
-    "along": "On the drawn route",
-    "given": "Given stops",
+OF_THE_INPUT = {
+    "own_candidates": "Given candidate",
+    "bus_stops": "Stop in the input",
+    "turning_places": "Turning place",
+    "restrictions": "Turn restriction",
+    "obstacles": "Obstacle",
 }
-
-
-@dataclass(frozen=True)
-class Rule:
-    """A line of a layer's legend. `where` is a QGIS expression, and never holds an input's text."""
-
-    label: str
-    strokes: Sequence[Element]
-    where: str = ""
-    ticked: bool = True
-
-
-@dataclass(frozen=True)
-class Look:
-    """The rules of a layer, whose symbols are of one kind: marker, line or fill."""
-
-    kind: str
-    rules: Sequence[Rule]
-    labels: Element | None = None
+"""The layers that only record the input, with their labels."""
 
 
 def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
@@ -61,43 +55,49 @@ def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
 
     Layers that are `dragged` in are all switched on at once, so those that the project hides are quieter.
     """
-    plans = _plan_rules(study, lambda colour: line(colour, 0.6), dragged=dragged)
-    plan_stops = _plan_rules(study, lambda colour: marker("circle", 2.6, WHITE, colour, 0.6), dragged=dragged)
-    on_lots = (dragged or "plans" not in study.layers) and all_homes_have_lots(study)
-    route = [line(WHITE, 1.5), line(scheme.ROUTE, 0.9), arrows(scheme.ROUTE)]
-    every = {
-        # QGIS draws labels over all layers, so a stop that is a label is never hidden.
-        "stops": _one("marker", "Stop", marker("circle", 4.8, scheme.STOP), badge("seq", scheme.STOP, _STOP_MM)),
-        "u_turns": _one(
-            "marker",
-            "U-turn",
-            marker("circle", 7, CLEAR, scheme.BEYOND, 0.7),
-            caption("'U-turn'", scheme.BEYOND, above=True),
+    layers = study.layers
+    on_lots = (dragged or "plans" not in layers) and all_homes_have_lots(study)
+
+    def of_plans(kind: str, stroke: Callable[[str], Element]) -> Look:
+        return Look(kind, list(by_plan(study, stroke, dragged=dragged)))
+
+    every: dict[str, Callable[[], Look]] = {
+        "stops": lambda: _stops(layers["stops"]),
+        "works": works_look,
+        "u_turns": lambda: _u_turns(above=not len(layers.get("works", ()))),
+        "entry": lambda: _end("Entry", WHITE),
+        "exit": lambda: _end("Exit", scheme.EXIT),
+        "existing_stops": _existing_stops,
+        "notes": lambda: _notes(study),
+        "platforms": lambda: Look.plain("marker", "Platform", marker("square", 1.6, WHITE, scheme.STOP, 0.3)),
+        "turnarounds": lambda: Look.plain("marker", "Turnaround", marker("circle", 3.2, CLEAR, scheme.NEW_PATH, 0.5)),
+        "plan_works": lambda: of_plans("marker", lambda colour: marker("square", 5, CLEAR, colour, 0.4)),
+        "plan_stops": lambda: of_plans("marker", lambda colour: marker("circle", 2.6, WHITE, colour, 0.6)),
+        "plan_routes": lambda: of_plans("line", lambda colour: line(colour, 0.6)),
+        "plans": lambda: of_plans("line", lambda colour: line(colour, 0.6)),
+        "route": lambda: Look("line", by_route(layers["route"], "Route", route_line), obstacle()),
+        "return_trip": lambda: Look(
+            "line", by_route(layers["return_trip"], "Way back of route", lambda no: route_line(no, 0.5)[1:])
         ),
-        "entry": _one(
-            "marker", "Entry", marker("diamond", 4.4, WHITE, scheme.ROUTE, 0.7), caption("'Entry'", scheme.ROUTE)
+        "legs": lambda: _legs(layers["legs"]),
+        "new_paths": lambda: Look.plain("line", "Suggested footpath", line(scheme.NEW_PATH, 1.0, "1.6;0.6")),
+        "candidates": lambda: Look.plain("marker", "Candidate stop", marker("circle", 1.5, WHITE, _INK, 0.25)),
+        "homes": lambda: Look(
+            "marker", list(by_walk(study, "homes", speck if on_lots else dot)), None, "Walk from a home"
         ),
-        "notes": _notes(study),
-        "platforms": _one("marker", "Platform", marker("square", 1.6, WHITE, scheme.STOP, 0.3)),
-        "turnarounds": _one("marker", "Turnaround", marker("circle", 3.2, CLEAR, scheme.NEW_PATH, 0.5)),
-        "plan_stops": Look("marker", list(plan_stops)),
-        "plans": Look("line", list(plans)),
-        "route": Look("line", [Rule("Route", route)], obstacle()),
-        "legs": _one(
-            "line",
-            "Leg",
-            line(scheme.ROUTE, 0.3),
-            lettering("round(length_m) || ' m'", scheme.ROUTE, closer_than=3000),
-        ),
-        "new_paths": _one("line", "Suggested footpath", line(scheme.NEW_PATH, 1.0, "1.6;0.6")),
-        "candidates": _one("marker", "Candidate stop", marker("circle", 1.5, WHITE, _INK, 0.25)),
-        "homes": Look("marker", list(_by_walk(study, "homes", _speck if on_lots else _dot))),
-        "walks": _one("line", "Walk to a stop", line(_PALE_WALK if dragged else _INK, 0.12)),
-        "catchments": _one("fill", "Catchment", line(_PALE_CATCHMENT if dragged else _CATCHMENT, 0.5)),
-        "roads": _roads(),
-        "lots": Look("fill", list(_by_walk(study, "lots", lambda colour: fill(colour, _shade(colour), 0.1)))),
+        "walks": lambda: Look.plain("line", "Walk to a stop", line(_PALE_WALK if dragged else _INK, 0.12)),
+        "catchments": lambda: Look.plain("fill", "Catchment", line(_PALE_CATCHMENT if dragged else _CATCHMENT, 0.5)),
+        **{name: partial(_of_input, name, dragged=dragged) for name in OF_THE_INPUT},
+        "area": lambda: Look.plain("fill", "Area", line(_INK, 0.3, "3;1.5")),
+        "roads": lambda: roads_look(layers["roads"]),
+        "lots": lambda: Look("fill", list(by_walk(study, "lots", lot)), None, "Walk to a stop"),
     }
-    return {name: look for name, look in every.items() if name in study.layers}
+    return {name: look() for name, look in every.items() if name in layers}
+
+
+def tables(study: StudyData) -> list[str]:
+    """Return the layers that have no geometry."""
+    return [*(name for name, layer in study.layers.items() if "geometry" not in layer), "run"]
 
 
 def batch_look() -> Look:
@@ -115,13 +115,30 @@ def batch_look() -> Look:
     return Look("fill", [*rules, failed], area_name("name", scheme.ROUTE))
 
 
-def all_homes_have_lots(study: StudyData) -> bool:
-    """Whether the lots alone show every home."""
-    return len(study.layers.get("lots", ())) == len(study.layers["homes"])
+def roads_look(roads: pd.DataFrame) -> Look:
+    """Draw streets by their class, with their names."""
+    return Look("line", list(by_street(roads)), lettering("if(street, name, NULL)", _INK, closer_than=12000), "Roads")
 
 
-def _one(kind: str, label: str, stroke: Element, labels: Element | None = None) -> Look:
-    return Look(kind, [Rule(label, [stroke])], labels)
+def works_look() -> Look:
+    """Frame works widely enough to show round a stop and its U-turn, and say what they are."""
+    words = caption(_looked_up("kind", scheme.WORKS_CAPTIONS), scheme.WORKS, above=True, gap_mm=4.8)
+    return Look.plain("marker", "Works", marker("square", 8.4, CLEAR, scheme.WORKS, 0.7), words)
+
+
+def speck(colour: str) -> Element:
+    """A home that stands on its lot."""
+    return marker("circle", 0.7, _shade(colour))
+
+
+def dot(colour: str) -> Element:
+    """A home that has no lot to show it."""
+    return marker("circle", 1.8, colour, _shade(colour), 0.15)
+
+
+def lot(colour: str) -> Element:
+    """A home's outline."""
+    return fill(colour, _shade(colour), 0.1)
 
 
 def _shade(colour: str) -> str:
@@ -129,36 +146,46 @@ def _shade(colour: str) -> str:
     return "#" + bytes(round(level * 0.7) for level in bytes.fromhex(colour[1:])).hex()
 
 
-def _speck(colour: str) -> Element:
-    return marker("circle", 0.7, _shade(colour))
+def _looked_up(field: str, table: Mapping[str, str] | Mapping[int, str]) -> str:
+    return f"CASE {' '.join(f'WHEN {field} = {key!r} THEN {value!r}' for key, value in table.items())} END"
 
 
-def _dot(colour: str) -> Element:
-    return marker("circle", 1.8, colour, _shade(colour), 0.15)
+def _stops(stops: pd.DataFrame) -> Look:
+    """QGIS draws labels over all layers, so a stop that is a label is never hidden."""
+    colours = {no: scheme.route_colour(no) for no in route_numbers(stops).tolist()}
+    colour = _looked_up("route_no", colours) if "route_no" in stops else repr(scheme.STOP)
+    rules = by_route(stops, "Stop of route", lambda no: [marker("circle", 4.8, colours[no])])
+    return Look("marker", rules, badge("seq", colour, _STOP_MM))
 
 
-def _by_walk(study: StudyData, name: str, stroke: Callable[[str], Element]) -> Iterator[Rule]:
-    classes = scheme.walk_classes(study.number("within"))
-    if "plans" not in study.layers:
-        linked = name == "homes"
-        yield Rule("Home" if linked else "Lot", [stroke(classes[1].colour)], "road_id IS NOT NULL" if linked else "")
-        if linked:
-            yield Rule("Far from any road", [stroke(scheme.UNSERVED)], "road_id IS NULL")
-        return
-    for walk in classes:
-        limits = [f"walk_m > {walk.low_m}"] * (walk is not classes[0])
-        limits += [f"walk_m <= {walk.high_m}"] * (walk is not classes[-1])
-        yield Rule(walk.label, [stroke(walk.colour)], " AND ".join(limits))
-    yield Rule("Reaches no stop", [stroke(scheme.UNSERVED)], "walk_m IS NULL")
+def _legs(legs: pd.DataFrame) -> Look:
+    rules = by_route(legs, "Leg of route", lambda no: [line(scheme.route_colour(no), 0.3)])
+    return Look("line", rules, lettering("round(length_m) || ' m'", scheme.ROUTE, closer_than=3000))
 
 
-def _roads() -> Look:
+def _u_turns(*, above: bool) -> Look:
+    """The caption goes below where that of a turnaround may be above."""
+    words = caption("'U-turn'", scheme.BEYOND, above=above, gap_mm=4 if above else 4.8)
+    return Look.plain("marker", "U-turn", marker("circle", 7, CLEAR, scheme.BEYOND, 0.7), words)
+
+
+def _end(label: str, colour: str) -> Look:
+    diamond = marker("diamond", 4.4, colour, scheme.ROUTE, 0.7)
+    return Look.plain("marker", label, diamond, caption(repr(label), scheme.ROUTE))
+
+
+def _existing_stops() -> Look:
     rules = [
-        Rule("Footpath", [line(scheme.FOOTPATH, 0.14, "0.9;0.6")], "bus = 'none' AND NOT street"),
-        Rule("Street closed to a bus", [line(scheme.STREET, 0.25)], "bus = 'none' AND street"),
-        Rule("Street", [line(scheme.STREET, 0.55)], "bus <> 'none'"),
+        Rule(label, [marker("square", size_mm, scheme.EXISTING_STOP, WHITE, 0.3)], where)
+        for label, size_mm, where in (("Existing stop", 2.4, "mode = 'bus'"), ("Station", 4, "mode <> 'bus'"))
     ]
-    return Look("line", rules, lettering("if(street, name, NULL)", _INK, closer_than=12000))
+    return Look("marker", rules, caption("if(mode <> 'bus', name, NULL)", scheme.EXISTING_STOP, gap_mm=2.4))
+
+
+def _of_input(name: str, *, dragged: bool) -> Look:
+    """When dragged in, its one rule is not ticked, so that it stays off the map."""
+    kind, stroke = ("line", line(_INK, 0.2)) if name == "obstacles" else ("marker", marker("cross", 2, _INK, _INK, 0.3))
+    return Look(kind, [Rule(OF_THE_INPUT[name], [stroke], "TRUE" * dragged, not dragged)])
 
 
 def _notes(study: StudyData) -> Look:
@@ -173,20 +200,3 @@ def _notes(study: StudyData) -> Look:
         Rule("Note", [marker("cross2", 1.6, _INK, _INK, 0.3)], "level <> 'warning'", "plans" not in study.layers),
     ]
     return Look("marker", rules)
-
-
-def _plan_rules(study: StudyData, stroke: Callable[[str], Element], *, dragged: bool) -> Iterator[Rule]:
-    """Hundreds of plans would bury the map, so the legend has a line for each set of them, and few are ticked."""
-    if (plans := study.layers.get("plans")) is None:
-        return
-    sets = [("Chosen", plans.chosen, scheme.ROUTE, dragged)]
-    sets.append(("Recommended", plans.recommended & ~plans.chosen, scheme.NEW_PATH, not dragged))
-    front, chosen_count = plans.kind == "front", study.plan().n_stops
-    for n, colour in zip(sorted(set(plans.n_stops[front])), cycle(scheme.COUNTS)):
-        stops, own = counted(n, "stop"), front & (plans.n_stops == n)
-        sets.append((f"{stops}, best access", own & plans.best_access, colour, n == chosen_count and not dragged))
-        sets.append((f"{stops}, whole front", own, colour, False))
-    sets += [(label, plans.kind == kind, scheme.ALTERNATIVE, False) for kind, label in _COMPARISONS.items()]
-    for label, among, colour, ticked in sets:
-        if ids := ",".join(map(str, plans.plan_id[among])):
-            yield Rule(label, [stroke(colour)], f"plan_id IN ({ids})", bool(ticked))

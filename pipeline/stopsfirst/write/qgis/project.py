@@ -6,14 +6,15 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 from stopsfirst.study.record import StudyData
-from stopsfirst.write.qgis.looks import Look, all_homes_have_lots, looks
+from stopsfirst.write.qgis.looks import OF_THE_INPUT, looks, tables
 from stopsfirst.write.qgis.markup import options, tag
 from stopsfirst.write.qgis.page import page
+from stopsfirst.write.qgis.rules import Look, all_homes_have_lots
 from stopsfirst.write.qgis.style import VERSION, styled
 from stopsfirst.write.qgis.view import View, crs_element, layer_crs, view_of
 from stopsfirst.write.qgis.words import DESCRIPTIONS
 
-_ALTERNATIVES = ("plan_stops", "plans")
+_ALTERNATIVES = ("plan_works", "plan_stops", "plan_routes", "plans")
 _DETAIL = ("platforms", "legs", "candidates", "walks", "catchments")
 _GEOMETRY = {"marker": "Point", "line": "Line", "fill": "Polygon"}
 
@@ -22,7 +23,7 @@ def project(study: StudyData, file_name: str) -> Element:
     """Return a project that finds its layers beside it, so that the file can be moved."""
     view, crs = view_of(study), crs_element(layer_crs(study.ground))
     drawn = looks(study, dragged=False)
-    layers = [_layer(study, name, drawn.get(name), file_name, crs) for name in (*drawn, "run")]
+    layers = [_layer(study, name, drawn.get(name), file_name, crs) for name in (*drawn, *tables(study))]
     canvas = tag(
         "mapcanvas",
         tag("extent", *(tag(edge, str(value)) for edge, value in view.box.items())),
@@ -32,7 +33,7 @@ def project(study: StudyData, file_name: str) -> Element:
     return tag(
         "qgis",
         tag("projectCrs", crs_element(view.crs)),
-        _tree(drawn, _hidden(study)),
+        _tree(drawn, tables(study), _hidden(study)),
         canvas,
         tag("projectlayers", *layers),
         _properties(view),
@@ -43,10 +44,10 @@ def project(study: StudyData, file_name: str) -> Element:
 
 
 def _hidden(study: StudyData) -> set[str]:
-    """An inspected site shows all that was read."""
+    """An inspected site shows all that a plan would use."""
     if "plans" not in study.layers:
-        return set()
-    return {*_DETAIL, "homes"} if all_homes_have_lots(study) else set(_DETAIL)
+        return set(OF_THE_INPUT)
+    return {*OF_THE_INPUT, *_DETAIL, "area", *["homes"] * all_homes_have_lots(study)}
 
 
 def _layer(study: StudyData, name: str, look: Look | None, file_name: str, crs: Element) -> Element:
@@ -69,25 +70,23 @@ def _id(name: str) -> str:
     return f"stopsfirst_{name}"
 
 
-def _tree(drawn: Mapping[str, Look], hidden: set[str]) -> Element:
+def _tree(drawn: Mapping[str, Look], undrawn: list[str], hidden: set[str]) -> Element:
     root = tag("layer-tree-group")
     group = tag("layer-tree-group", name="Alternative plans", checked=_ticked(shown=False), expanded=False)
     for name, look in drawn.items():
-        if name == _ALTERNATIVES[0]:
+        if name in _ALTERNATIVES and not len(group):
             root.append(group)
         parent = group if name in _ALTERNATIVES else root
-        parent.append(_branch(name, _legend(name, look), shown=name not in hidden))
-    root.append(_branch("run", {}, shown=False))
+        parent.append(_branch(name, _legend(look), shown=name not in hidden))
+    root.extend(_branch(name, {}, shown=False) for name in undrawn)
     return root
 
 
-def _legend(name: str, look: Look) -> dict[str, str]:
+def _legend(look: Look) -> dict[str, str]:
     """Say how the page's legend heads a layer."""
     if not look.rules[0].where:
         return {"legend/title-label": look.rules[0].label}
-    if any("walk_m" in rule.where for rule in look.rules):
-        return {"legend/title-label": "Walk to a stop" if name == "lots" else "Walk from a home"}
-    return {"legend/title-label": "Roads"} if name == "roads" else {"legend/title-style": "hidden"}
+    return {"legend/title-label": look.heading} if look.heading else {"legend/title-style": "hidden"}
 
 
 def _branch(name: str, legend: Mapping[str, str], *, shown: bool) -> Element:

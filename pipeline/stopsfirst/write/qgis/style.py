@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from xml.etree.ElementTree import Element
 
 from stopsfirst.study.record import StudyData
-from stopsfirst.write.qgis.looks import Look
 from stopsfirst.write.qgis.markup import tag
+from stopsfirst.write.qgis.rules import Look
 from stopsfirst.write.qgis.symbols import symbol
 from stopsfirst.write.qgis.words import DESCRIPTIONS, alias
 
@@ -31,7 +30,7 @@ def default_style(study: StudyData, name: str, look: Look | None) -> Element:
 
 def styled(layer: Element, study: StudyData, name: str, look: Look | None) -> Element:
     """Add the symbols, labels, aliases and description of a layer to its element."""
-    fields: Iterable[str] = study.layers[name].columns.drop("geometry") if look else ("key", "value")
+    fields = ["key", "value"] if name == "run" else study.layers[name].columns.drop("geometry", errors="ignore")
     aliases = (tag("alias", field=field, name=alias(field, study.number("within"))) for field in ("fid", *fields))
     credit = [tag("rights", study.run["credit"])] if study.run["credit"] else []
     layer.append(tag("aliases", *aliases))

@@ -24,11 +24,11 @@ def marker(shape: str, size: float, colour: str, edge: str = CLEAR, edge_width: 
     )
 
 
-def line(colour: str, width: float, dashes: str = "") -> Element:
-    """Return one stroke of a line's symbol. `dashes` is 'dash;gap'."""
+def line(colour: str, width: float, dashes: str = "", *, level: int = 0) -> Element:
+    """Return one stroke of a line's symbol. `dashes` is 'dash;gap', and a higher `level` is drawn on top."""
     ends = {"capstyle": "flat" if dashes else "round", "joinstyle": "round"}
     pattern = {"use_custom_dash": True, "customdash": dashes} if dashes else {}
-    return _stroke("SimpleLine", line_color=colour, line_width=width, **ends, **pattern)
+    return _at_level(_stroke("SimpleLine", line_color=colour, line_width=width, **ends, **pattern), level)
 
 
 def fill(colour: str, edge: str, edge_width: float) -> Element:
@@ -36,24 +36,21 @@ def fill(colour: str, edge: str, edge_width: float) -> Element:
     return _stroke("SimpleFill", color=colour, outline_color=edge, outline_width=edge_width, joinstyle="round")
 
 
-def arrows(colour: str) -> Element:
+def arrows(colour: str, first_mm: float = 8, *, level: int = 0) -> Element:
     """Return arrowheads along a line. Their white edge parts two that meet on a street that is driven both ways."""
     stroke = _stroke(
-        "MarkerLine", placement="interval", interval=21, offset_along_line=8, rotate=True, average_angle_length=2
+        "MarkerLine", placement="interval", interval=21, offset_along_line=first_mm, rotate=True, average_angle_length=2
     )
     # A triangle with equal sides would point three ways at a corner.
     shape = {"symbol_name": "triangle", "symbol_width": 2.9, "symbol_height": 4.2, "angle": 90}
     head = _stroke("EllipseMarker", color=colour, outline_color=WHITE, outline_width=0.2, **shape)
     stroke.append(symbol("marker", "@arrow", head))
-    return stroke
+    return _at_level(stroke, level)
 
 
 def shifted(stroke: Element, expression: str) -> Element:
     """Move a marker by the 'right,down' that an expression gives for each feature."""
-    offset = options(active="true", type=_BY_EXPRESSION, expression=expression)
-    offset.set("name", "offset")
-    properties = tag("Option", offset, type="Map", name="properties")
-    stroke.append(tag("data_defined_properties", tag("Option", properties, type="Map")))
+    stroke.append(tag("data_defined_properties", _by_expression("offset", expression)))
     return stroke
 
 
@@ -63,7 +60,7 @@ def symbol(kind: str, name: str, *strokes: Element) -> Element:
 
 
 def badge(field: str, colour: str, size: float) -> Element:
-    """Return a label that shows a field in white on a disc."""
+    """Return a label that shows a field in white on a disc, whose colour is an expression."""
     disc = tag(
         "background",
         shapeDraw=True,
@@ -72,22 +69,23 @@ def badge(field: str, colour: str, size: float) -> Element:
         shapeSizeX=size,
         shapeSizeY=size,
         shapeSizeUnit="MM",
-        shapeFillColor=colour,
         shapeBorderColor=WHITE,
         shapeBorderWidth=0.4,
         shapeBorderWidthUnit="MM",
     )
     place = tag("placement", placement=_OVER_POINT, quadOffset=_CENTRED, priority=10)
-    return _label(field, text_style(9, WHITE, disc, bold=True), place, displayAll=True, zIndex=1)
+    label = _label(field, text_style(9, WHITE, disc, bold=True), place, displayAll=True, zIndex=1)
+    label[0].append(tag("dd_properties", _by_expression("ShapeFillColor", colour)))
+    return label
 
 
-def caption(expression: str, colour: str, *, above: bool = False) -> Element:
-    """Return a label beside a point, clear of any stop that is there."""
+def caption(expression: str, colour: str, *, above: bool = False, gap_mm: float = 4) -> Element:
+    """Return a label beside a point, by default clear of any stop that is there."""
     place = tag(
         "placement",
         placement=_OVER_POINT,
         quadOffset=_ABOVE if above else _BELOW,
-        yOffset=-4 if above else 4,
+        yOffset=-gap_mm if above else gap_mm,
         offsetUnits="MM",
         priority=9,
     )
@@ -129,6 +127,17 @@ def text_style(points: float, colour: str, *effects: Element, bold: bool = False
 
 def _stroke(kind: str, **settings: object) -> Element:
     return tag("layer", options(**settings), **{"class": kind})
+
+
+def _at_level(stroke: Element, level: int) -> Element:
+    stroke.set("pass", str(level))
+    return stroke
+
+
+def _by_expression(name: str, expression: str) -> Element:
+    setting = options(active="true", type=_BY_EXPRESSION, expression=expression)
+    setting.set("name", name)
+    return tag("Option", tag("Option", setting, type="Map", name="properties"), type="Map")
 
 
 def _halo() -> Element:

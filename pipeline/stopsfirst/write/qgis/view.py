@@ -11,9 +11,11 @@ from pyproj import CRS
 from stopsfirst.ground import Ground
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.qgis.markup import tag
+from stopsfirst.write.shown import existing_in_use
 
 _MARGIN = 0.05
 _LEAST_MARGIN_M = 30.0
+_WAY_IN = ("entry", "exit", "route")
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,14 @@ def layer_crs(ground: Ground) -> CRS:
 def view_of(study: StudyData) -> View:
     """Look at the homes and their stops, and at the whole route unless a long way in would dwarf them."""
     crs = layer_crs(study.ground)
-    frames = {name: study.layers[name] for name in ("homes", "lots", "stops", "entry", "route") if name in study.layers}
+    frames = {name: study.layers.get(name, ()) for name in ("homes", "lots", "stops", *_WAY_IN)}
+    frames = {name: frame for name, frame in (frames | {"existing": existing_in_use(study)}).items() if len(frame)}
     if crs.is_geographic:
         # A map in degrees would be stretched from east to west.
         crs, frames = study.ground.local_crs or crs, {name: study.ground.measured(f) for name, f in frames.items()}
     corners = {name: frame.total_bounds.reshape(2, 2) for name, frame in frames.items()}
     whole = np.vstack(list(corners.values()))
-    site = np.vstack([box for name, box in corners.items() if name not in ("entry", "route")])
+    site = np.vstack([box for name, box in corners.items() if name not in _WAY_IN])
     shown = whole if np.ptp(whole, axis=0).max() <= 1.5 * np.ptp(site, axis=0).max() else site
     unit_m = crs.axis_info[0].unit_conversion_factor
     margin = max(_MARGIN * np.ptp(shown, axis=0).max(), _LEAST_MARGIN_M / unit_m)

@@ -10,10 +10,10 @@ import pandas as pd
 from stopsfirst.notes import counted
 from stopsfirst.study.advising.summary import complies, drawn_and_rival
 from stopsfirst.study.measures import meets
-from stopsfirst.study.recommend import choose, eligible, merit
+from stopsfirst.study.recommend import SEARCHED, choose, eligible, merit
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.report.tables import Table
-from stopsfirst.write.report.wording import coverage, km, number, proof
+from stopsfirst.write.wording import number, numbers, plan_columns
 
 
 @dataclass(frozen=True)
@@ -24,70 +24,69 @@ class Pair:
     plans: list[int]
 
 
-def verdicts(study: StudyData) -> list[tuple[bool, str]]:
-    """Say whether the chosen plan passes each test, and what to call the outcome."""
-    plan = study.plan()
+def verdicts(study: StudyData) -> list[tuple[str, str]]:
+    """Return the outcome of each test of the chosen plan, as 'pass', 'fail' or 'caution' and its words."""
+    plan, gap = study.plan(), study.number("gap")
     if plan.kind == "given":
-        return [(complies(study), "Complies" if complies(study) else "Does not comply")]
-    met = bool(meets(plan.coverage, study.number("standard")))
-    standard = (met, "Meets the standard" if met else "Does not meet the standard")
-    proven = (bool(plan.proven), f"Proven for {counted(plan.n_stops, 'stop')}" if plan.proven else "Not proven")
-    return [standard, proven] if plan.kind == "front" else [standard]
+        found = [("pass", "Complies") if complies(study) else ("fail", "Does not comply")]
+    else:
+        met = meets(plan.coverage, study.number("standard"))
+        found = [("pass", "Meets the standard") if met else ("fail", "Does not meet the standard")]
+    if plan.get("n_works"):
+        found.append(("caution", f"Needs works in {counted(plan.n_works, 'place')}"))
+    if plan.recommended and gap > 0 and plan.kind != "routes":
+        found.append(("caution", f"Gap: no plan is over {math.ceil(gap * 1000) / 10:.1f}% better"))
+    elif plan.recommended and gap == 0:
+        found.append(("pass", "Proven best"))
+    elif plan.kind in SEARCHED:
+        found.append(("pass", f"Proven for {counted(plan.n_stops, 'stop')}") if plan.proven else ("fail", "Not proven"))
+    return found
 
 
 def reasons(study: StudyData) -> str:
     """Say how the recommended plan was picked, and under which of the planner's own conditions."""
-    plans, standard = study.layers["plans"], study.number("standard")
-    front, pool = plans[plans.kind == "front"], eligible(plans, standard)
-    low, high = front.n_stops.min(), front.n_stops.max()
-    counts = counted(low, "stop") if low == high else f"{low} to {high} stops"
-    met, name = meets(pool.coverage, standard).any(), f"plan {_recommended(study).plan_id}"
-    charge = f", once each further stop has to add {study.number('min_gain'):g}%" if low < high else ""
-    lines = [f"The search found {counted(len(front), 'plan')} of {counts}, trading the walk against the ride."]
-    lines += [] if met else ["None meets the standard."]
-    if len(pool) == 1:
-        lines.append(f"Only {name} {'meets the standard' if met else 'is within a point of the best coverage'}.")
-    else:
-        weighed = "that meet the standard" if met else "within a point of the best coverage"
-        lines.append(f"Of the {len(pool):,} {weighed}, {name} promises the most patronage{charge}.")
+    shared = _recommended(study).kind == "routes"
+    lines = (
+        ["The stops were shared among the routes, and each route then improved with the others held."]
+        if shared
+        else _weighing(study)
+    )
     if fixed := _conditions(study):
         lines.append(f"Fixed before the search: {'; '.join(fixed)}.")
     return " ".join(lines)
 
 
 def shortlist(study: StudyData) -> Table:
-    """List the chosen and recommended plans, the best of every other count, and the two extremes."""
+    """List the chosen and recommended plans, any with works, the best of every other count, and the two extremes."""
     plans, standard = study.layers["plans"].set_index("plan_id", drop=False), study.number("standard")
     score, pool, recommended = merit(plans, study.number("min_gain")), eligible(plans, standard), _recommended(study)
     labels = {
         study.plan().plan_id: "Given" if study.plan().kind == "given" else "Chosen",
         recommended.plan_id: "Recommended",
+        **dict.fromkeys(plans.plan_id[plans.kind == "with-works"], "Meets the standard with works"),
     }
     for n_stops, alike in pool.groupby("n_stops"):
         labels.setdefault(score[alike.index].idxmax(), f"Best score with {counted(n_stops, 'stop')}")
-    labels.setdefault(choose(plans, "best-access", standard), "Best access")
-    labels.setdefault(choose(plans, "shortest", standard), "Shortest that was weighed")
-    rows = plans.loc[list(labels)]
+    for plan_id in plans.plan_id[plans.best_access & (plans.n_stops == recommended.n_stops)]:
+        labels.setdefault(plan_id, "Best access")
+    labels.setdefault(choose(plans, "shortest", standard), "Quickest that was weighed")
+    rows = plans.loc[sorted(labels, key=lambda plan_id: not plans.chosen[plan_id])]
     columns = {
-        "": list(labels.values()),
-        "Stops": rows.n_stops.map(str),
-        "Route": rows.length_m.map(km),
-        "U-turns": rows.u_turns.map(str),
-        "Mean walk": [number(metres, unit="m") for metres in rows.mean_walk_m],
-        f"Within {study.number('within'):g} m": [coverage(share, standard) for share in rows.coverage],
-        "Access": [number(utility, ",.1f") for utility in rows.utility],
-        "Score": [number(share, ".1f") for share in 100 * score[rows.index] / score[recommended.plan_id]],
-        "Proven": rows.apply(proof, axis=1),
+        "": [labels[plan_id] for plan_id in rows.index],
+        **plan_columns(study, rows),
+        "Score": numbers(100 * score[rows.index] / (score[recommended.plan_id] or math.nan), ".1f"),
     }
     remark = "The score is patronage after the charge for each stop, with the recommended plan at 100."
-    return Table.of("The shortlist", columns, remark, plans=list(labels))
+    return Table.of("The shortlist", columns, remark, plans=rows.plan_id.tolist())
 
 
 def pairs(study: StudyData) -> list[Pair]:
-    """Set the chosen plan beside the best-access one, and a drawn route beside its stops-first rival."""
+    """Set the chosen plan beside those with works and with the best access, and a drawn route beside its rival."""
     plans, plan, found = study.layers["plans"], study.plan(), []
     front = plans[plans.kind == "front"]
     best = front[front.best_access & (front.n_stops == plan.n_stops) & (front.plan_id != plan.plan_id)]
+    for with_works in plans.plan_id[(plans.kind == "with-works") & ~plans.chosen]:
+        found.append(Pair("Beside the plan that meets the standard with works", [plan.plan_id, with_works]))
     if len(best):
         found.append(Pair("Beside the best access with as many stops", [plan.plan_id, best.plan_id.iloc[0]]))
     if drawn := drawn_and_rival(study):
@@ -118,12 +117,31 @@ def _recommended(study: StudyData) -> pd.Series:
     return plans[plans.recommended].iloc[0]
 
 
+def _weighing(study: StudyData) -> list[str]:
+    plans, standard = study.layers["plans"], study.number("standard")
+    searched, pool = plans[plans.kind.isin(SEARCHED)], eligible(plans, standard)
+    low, high = searched.n_stops.min(), searched.n_stops.max()
+    counts = counted(low, "stop") if low == high else f"{low} to {high} stops"
+    met, name = meets(pool.coverage, standard).any(), f"plan {_recommended(study).plan_id}"
+    charge = f", once each further stop has to add {study.number('min_gain'):g}%" if low < high else ""
+    lines = [f"The search found {counted(len(searched), 'plan')} of {counts}, trading the walk against the ride."]
+    if not met:
+        lines.append(
+            "None meets the standard" + " without more works" * (plans.kind == "with-works").any().item() + "."
+        )
+    if len(pool) == 1:
+        return [*lines, f"Only {name} {'meets the standard' if met else 'is within a point of the best coverage'}."]
+    weighed = "that meet the standard" if met else "within a point of the best coverage"
+    return [*lines, f"Of the {len(pool):,} {weighed}, {name} promises the most patronage{charge}."]
+
+
 def _conditions(study: StudyData) -> list[str]:
     run = study.run
     conditions = {
         "keep": "some stops are kept",
         "ban": "some places or roads are closed to the bus",
         "max_length": f"a route may cost at most {study.number('max_length'):,g} m",
+        "max_minutes": f"a trip may take at most {study.number('max_minutes'):g} minutes",
         "require_standard": "every plan has to meet the standard",
         "candidates": "stops are chosen from given points",
         "mid_block": f"stops may stand between junctions, about every {run['mid_block']} m",

@@ -10,7 +10,7 @@ import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from stopsfirst.study.measures import meets
-from stopsfirst.study.recommend import eligible
+from stopsfirst.study.recommend import SEARCHED, eligible
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.scheme import COUNTS
 
@@ -45,12 +45,14 @@ def count_colours(study: StudyData) -> dict[int, str]:
 
 
 def charts(study: StudyData) -> dict[str, dict[str, Any]]:
-    """Return the chart at each of its extents, by label."""
+    """Return the chart at each of its extents, by label; none if there is only one plan."""
     plans, standard = study.layers["plans"], study.number("standard")
-    plans = plans.assign(km=plans.cost_m / 1000, meets=meets(plans.coverage, standard))
+    if len(plans) == 1:
+        return {}
+    plans = plans.assign(searched=plans.kind.isin(SEARCHED), meets=meets(plans.coverage, standard))
     extents = {"All plans": plans}
     if len(plans) > _CROWDED:
-        notable = plans.chosen | plans.best_access | plans.kind.isin(["given", "along"])
+        notable = plans.chosen | plans.best_access | plans.kind.isin(["given", "along", "with-works"])
         near = plans[notable | plans.index.isin(eligible(plans, standard).index)]
         extents = {"Close-up": near, **extents}
     return {label: _chart(plans, framed, count_colours(study)) for label, framed in extents.items()}
@@ -58,9 +60,9 @@ def charts(study: StudyData) -> dict[str, dict[str, Any]]:
 
 def _chart(plans: pd.DataFrame, framed: pd.DataFrame, colours: dict[int, str]) -> dict[str, Any]:
     # The room above and to the left is for the label of the recommended plan.
-    across, up = _Axis.around(framed.km, 0.3, 0.05), _Axis.around(framed.utility, 0.1, 0.12)
+    across, up = _Axis.around(framed.minutes, 0.3, 0.05), _Axis.around(framed.utility, 0.1, 0.12)
     placed = pd.DataFrame(plans).assign(
-        x=across.percent(plans.km), y=(100 - up.percent(plans.utility)).round(2), colour=plans.n_stops.map(colours)
+        x=across.percent(plans.minutes), y=(100 - up.percent(plans.utility)).round(2), colour=plans.n_stops.map(colours)
     )
     return {
         "across": across.ticks(),

@@ -13,13 +13,17 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stopsfirst.notes import counted
 from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
+from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
 from stopsfirst.write.files import PathLike, check_output, replacing
 from stopsfirst.write.report import answer, tables
 from stopsfirst.write.report.chart import charts, count_colours
+from stopsfirst.write.report.paper import of_the_paper
 from stopsfirst.write.report.sheet import Sheet, base_map
 from stopsfirst.write.report.views import Views, bar_edges, class_of, figures, plan_views
+from stopsfirst.write.shown import access_label, minutes_label
+from stopsfirst.write.wording import leading_figures
 
 _SIGNATURE = b'<meta name="generator" content="stopsfirst '
 _STYLES = ("page.css", "figures.css", "print.css")
@@ -34,6 +38,11 @@ def check_page_path(path: PathLike, inputs: Iterable[Path], *, overwrite: bool) 
 
 def write_page(study: StudyData, path: Path) -> None:
     """Write the report of a study."""
+    render("page.html", _SCRIPTS, path, **_words(study), **_drawings(study))
+
+
+def render(template: str, scripts: Iterable[str], path: Path, **content: Any) -> None:
+    """Write a page that holds its own styles and scripts."""
     environment = Environment(
         loader=PackageLoader("stopsfirst.write.report"),
         autoescape=True,
@@ -42,7 +51,7 @@ def write_page(study: StudyData, path: Path) -> None:
         lstrip_blocks=True,
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "ensure_ascii": False, "allow_nan": False}
-    page = environment.get_template("page.html").render(**_words(study), **_drawings(study), **_assets())
+    page = environment.get_template(template).render(scheme=scheme, **content, **_assets(scripts))
     with replacing(path) as draft:
         # Bytes, since Windows would change the line ends. A file's name may not be valid Unicode.
         draft.write_bytes(page.encode("utf-8", "replace"))
@@ -63,6 +72,10 @@ def _words(study: StudyData) -> dict[str, Any]:
         "source": run.get("place") or ", ".join(name for name in inputs if Path(name).suffix),
         "inputs": inputs,
         "sentences": sentences(study),
+        "leading": leading_figures(study, study.plan()),
+        "speed_kmh": study.speed_kmh,
+        "routes": tables.routes(study),
+        "existing": tables.existing(study),
         "verdicts": answer.verdicts(study),
         "reasons": answer.reasons(study),
         "shortlist": answer.shortlist(study),
@@ -70,7 +83,7 @@ def _words(study: StudyData) -> dict[str, Any]:
         "hills": answer.hills(study),
         "running": tables.running(study),
         "footpaths": tables.footpaths(study),
-        "paper": [part for table in tables.of_the_paper(study) for part in table.parts()],
+        "paper": [part for table in of_the_paper(study) for part in table.parts()],
         "settings": tables.settings(study),
         "facts": site_facts(study),
         "notes": sorted(note_lines(study.layers["notes"]), key=lambda note: note[0] != "warning"),
@@ -81,14 +94,16 @@ def _drawings(study: StudyData) -> dict[str, Any]:
     sheet, edges = Sheet.around(study), bar_edges(study)
     views = plan_views(study, sheet)
     return {
-        "scheme": scheme,
         "walk_classes": scheme.walk_classes(study.number("within")),
         "on_earth": study.ground.on_earth,
         "sheet": sheet,
         "base": base_map(study, sheet),
         "views": views,
         "any_unserved": bool(study.layers["homes"].walk_m.isna().any()),
+        "any_for_comparison": not study.layers["plans"].kind.isin(SEARCHED).all(),
         "kinds": set(study.layers["plans"].kind),
+        "most_routes": max(len(view["routes"]) for view in views.plans.values()),
+        "axis_labels": (minutes_label(study), access_label(study)),
         "labels": list(figures(study, study.plan(), 0)),
         "bars": list(zip(edges, class_of(study, edges), strict=True)),
         "charts": charts(study),
@@ -99,9 +114,9 @@ def _drawings(study: StudyData) -> dict[str, Any]:
 
 def _for_scripts(study: StudyData, sheet: Sheet, views: Views) -> dict[str, Any]:
     homes, plans = study.layers["homes"], study.layers["plans"].sort_values(["cost_m", "n_stops"])
-    front = plans.kind == "front"
-    series = {counted(n_stops, "stop"): own for n_stops, own in plans[front].groupby("n_stops").plan_id}
-    series["For comparison"] = plans.plan_id[~front]
+    searched = plans.kind.isin(SEARCHED)
+    series = {counted(n_stops, "stop"): own for n_stops, own in plans[searched].groupby("n_stops").plan_id}
+    series["For comparison"] = plans.plan_id[~searched]
     return {
         **vars(views),
         "chosen": int(study.plan().plan_id),
@@ -113,9 +128,9 @@ def _for_scripts(study: StudyData, sheet: Sheet, views: Views) -> dict[str, Any]
     }
 
 
-def _assets() -> dict[str, str]:
+def _assets(scripts: Iterable[str]) -> dict[str, str]:
     folder = files("stopsfirst.write.report") / "assets"
-    style, script = ("\n".join((folder / name).read_text("utf-8") for name in names) for names in (_STYLES, _SCRIPTS))
+    style, script = ("\n".join((folder / name).read_text("utf-8") for name in names) for names in (_STYLES, scripts))
     return {
         "style": style,
         "script": script,

@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import geopandas as gpd
 import numpy as np
 import shapely
 
 from stopsfirst.network.graphs import Floats
 from stopsfirst.study.record import StudyData
-from stopsfirst.write.scheme import scale_bar_m
-from stopsfirst.write.shown import home_shapes
+from stopsfirst.write.classes import home_shapes, street_classes
+from stopsfirst.write.scheme import Street, scale_bar_m
+from stopsfirst.write.shown import existing_in_use
 
 UNITS_PER_M = 10
 """Shapes are written in whole decimetres, which keeps the page small."""
@@ -42,10 +44,16 @@ class Sheet:
         """Frame the homes and the chosen stops, with their lots and the route if there is room."""
         measured, served = study.ground.to_metres, study.walks.link >= 0
         points = [*shapely.points(study.walks.xy[served]), *measured(study.layers["stops"].geometry.to_numpy())]
+        more = (home_shapes(study)[served], study.layers["route"], existing_in_use(study))
+        return cls.framing(points, [measured(layer.geometry.to_numpy()) for layer in more])
+
+    @classmethod
+    def framing(cls, points: Sequence[shapely.Point], more: Iterable[np.ndarray]) -> Sheet:
+        """Frame some points of the ground, and each further set of shapes that leaves them large enough to see."""
         bounds = shapely.total_bounds(points).reshape(2, 2)
         most_m = _MOST_GROWTH * max(np.ptp(bounds, axis=0).max(), _LEAST_M)
-        for shapes in (home_shapes(study).geometry.to_numpy()[served], [study.plan().geometry]):
-            grown = shapely.total_bounds([*shapely.points(bounds), *measured(shapes)]).reshape(2, 2)
+        for shapes in more:
+            grown = shapely.total_bounds([*shapely.points(bounds), *shapes]).reshape(2, 2)
             if np.ptp(grown, axis=0).max() <= most_m:
                 bounds = grown
         width, height = np.maximum(np.ptp(bounds, axis=0) * _MARGIN, _LEAST_M)
@@ -90,20 +98,23 @@ class Sheet:
 
 
 def base_map(study: StudyData, sheet: Sheet) -> dict[str, Any]:
-    """Draw the homes, the roads and their names, the entry, and any turnarounds and suggested footpaths."""
+    """Draw what is the same for every plan: homes, streets, the ends, turnarounds, existing stops and new paths."""
     links, layers = study.links, study.layers
-    bus = links.drivable[::2]
-    street = links.flag("street") & ~bus
     paths = study.ground.measured(layers["new_paths"]) if "new_paths" in layers else None
+
+    def places(name: str) -> Any:
+        return sheet.percent(study.ground.measured(layers[name]).get_coordinates().to_numpy()) if name in layers else []
+
+    existing = layers["existing_stops"].itertuples() if "existing_stops" in layers else ()
     return {
-        "homes": _homes(study, sheet),
-        "bus_roads": sheet.path(links.lines[bus]),
-        "streets": sheet.path(links.lines[street]),
-        "footpaths": sheet.path(links.lines[~bus & ~street]),
+        "homes": home_paths(sheet, study.ground.to_metres(home_shapes(study).geometry.to_numpy())),
+        "streets": street_paths(sheet, links.frame),
         "names": _street_names(study, sheet),
-        "entry": sheet.percent(links.xy[layers["entry"].node.iloc[0]]),
-        "turnarounds": sheet.percent(links.xy[layers["turnarounds"].node]) if "turnarounds" in layers else [],
-        "platforms": sheet.percent(study.ground.measured(layers["platforms"]).get_coordinates().to_numpy()),
+        **{name: places(name) for name in ("entry", "exit", "turnarounds", "platforms")},
+        "existing": [
+            ("existing", at, "") if stop.mode == "bus" else ("station", at, stop.name)
+            for stop, at in zip(existing, places("existing_stops"), strict=True)
+        ],
         "new_paths": [
             {"rank": rank, "path": sheet.path([line]), "at": sheet.percent(_at(line, line.length / 2))}
             for rank, line in ([] if paths is None else zip(paths["rank"], paths.geometry, strict=True))
@@ -111,12 +122,15 @@ def base_map(study: StudyData, sheet: Sheet) -> dict[str, Any]:
     }
 
 
-def _homes(study: StudyData, sheet: Sheet) -> list[str]:
-    """Each home's outline, or a dot if it has none."""
-    xy = study.walks.xy
-    radius_m = min(sheet.width_m / 150, math.sqrt(sheet.width_m * sheet.height_m / len(xy)) / 4)
-    shapes = study.ground.to_metres(home_shapes(study).geometry.to_numpy())
-    return [sheet.outline(shape) or sheet.dot(point, radius_m) for shape, point in zip(shapes, xy, strict=True)]
+def street_paths(sheet: Sheet, roads: gpd.GeoDataFrame) -> list[tuple[Street, str]]:
+    """Return the look and path data of each class of street, from roads in ground metres."""
+    return [(street, sheet.path(own.geometry)) for _, street, own in street_classes(roads)]
+
+
+def home_paths(sheet: Sheet, shapes: np.ndarray) -> list[str]:
+    """Return each home's outline, or a dot if it has none."""
+    radius_m = min(sheet.width_m / 150, math.sqrt(sheet.width_m * sheet.height_m / len(shapes)) / 4)
+    return [sheet.outline(shape) or sheet.dot(np.array(shape.coords[0]), radius_m) for shape in shapes]
 
 
 def _street_names(study: StudyData, sheet: Sheet) -> list[dict[str, Any]]:

@@ -5,19 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
+from itertools import groupby, pairwise
 
-import pandas as pd
+import numpy as np
 
-from stopsfirst.notes import counted
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import CheckOptions, Settings
-from stopsfirst.study.measuring.tables import paper_tables
-from stopsfirst.study.record import StudyData
-from stopsfirst.write.report.wording import NONE, coverage, km, number
+from stopsfirst.study.measures import minutes
+from stopsfirst.study.measuring.platforms import platforms
+from stopsfirst.study.record import StudyData, Trip
+from stopsfirst.write.shown import existing_in_use
+from stopsfirst.write.wording import NONE, km, metres, number, numbers
 
 _COLUMNS_ON_PAPER = 15
-_LONGEST_WALKS = 10
 
 
 @dataclass(frozen=True)
@@ -61,23 +62,44 @@ class Table:
         ]
 
 
-def running(study: StudyData) -> Table:
-    """The chosen plan leg by leg, with the platform at the end of each."""
-    legs, stops = study.layers["legs"], study.layers["stops"]
-    platforms = study.ground.measured(study.layers["platforms"]).sort_values("seq")
-    where = [study.ground.describe(point).replace(",", ", ") for point in platforms.geometry]
+def routes(study: StudyData) -> Table | None:
+    """The chosen plan's routes side by side, if it has several."""
+    rows = study.layers["route"]
+    if len(rows) == 1:
+        return None
     columns = {
-        "To": [*(f"{stop.seq}. {stop.name}" for stop in stops.itertuples()), "The entry"],
-        "By way of": [streets or NONE for streets in legs.streets],
-        "Leg": _metres(legs.length_m),
-        "So far": legs.length_m.cumsum().map(km),
-        "Platform": [*where, NONE],
+        "Route": rows.route_no.map(str),
+        "Stops": rows.n_stops.map(str),
+        "Minutes": numbers(rows.minutes, ",.1f"),
+        "Length": rows.length_m.map(km),
+        "Dwellings": numbers(rows.dwellings),
+        "Mean ride": [number(ride_min, ",.1f", "min") for ride_min in rows.mean_ride_min],
+        **({"Buses": numbers(rows.buses)} if "buses" in rows else {}),
+        "Best, given the others": ["Proven" if proven else "Not proven" for proven in rows.proven],
     }
-    remark = (
-        f"Platforms are at the kerb on the {platforms.side.iloc[0]}, on the far side of a junction. They are given "
-        f"{'as longitude and latitude' if study.ground.on_earth else 'on the grid of the drawing'}."
-    )
-    return Table.of(f"Plan {study.plan().plan_id}, from the entry and back", columns, remark, words=(0, 1))
+    return Table.of(f"The routes of plan {study.plan().plan_id}", columns)
+
+
+def running(study: StudyData) -> list[Table]:
+    """Each trip of the chosen plan stop by stop, with the platform at each."""
+    trips = study.trips()
+    return [_running(study, trip, several=trips[-1].route_no > 1, last=trip is trips[-1]) for trip in trips]
+
+
+def existing(study: StudyData) -> Table | None:
+    """The existing stops that homes keep under the chosen plan, the busiest first."""
+    stops = existing_in_use(study)
+    if stops.empty:
+        return None
+    stops = stops.sort_values("dwellings", ascending=False, kind="stable")
+    columns = {
+        "Stop": [name or NONE for name in stops["name"]],
+        "Mode": stops["mode"].str.capitalize(),
+        "Reach": metres(stops.within_m),
+        "Dwellings": numbers(stops.dwellings),
+    }
+    remark = "A home keeps an existing stop unless a new one is better. It is covered within that stop’s reach."
+    return Table.of(f"Existing stops that homes keep under plan {study.plan().plan_id}", columns, remark, words=(0, 1))
 
 
 def footpaths(study: StudyData) -> Table | None:
@@ -88,10 +110,10 @@ def footpaths(study: StudyData) -> Table | None:
     plan = study.plan(paths.plan_id.iloc[0])
     columns = {
         "Path": [f"P{rank}" for rank in paths["rank"]],
-        "Length": _metres(paths.length_m),
-        "Access gained": _each(paths.utility_gain / plan.utility, "+.2%"),
-        "Dwellings gained": _each(paths.dwellings_gained),
-        "Lots crossed": _each(paths.n_lots),
+        "Length": metres(paths.length_m),
+        "Access gained": numbers(paths.utility_gain / plan.utility, "+.2%"),
+        "Dwellings gained": numbers(paths.dwellings_gained),
+        "Lots crossed": numbers(paths.n_lots),
         "Which lots": [lots or NONE for lots in paths.lots],
     }
     remark = (
@@ -99,18 +121,6 @@ def footpaths(study: StudyData) -> Table | None:
         "it already built. The plans' own figures include none of them."
     )
     return Table.of(f"New footpaths for plan {plan.plan_id}", columns, remark, words=(0, 5))
-
-
-def of_the_paper(study: StudyData) -> list[Table]:
-    """The paper's five tables."""
-    tables = paper_tables(study)
-    return [
-        _walks(study, tables["walks"]),
-        _in_and_out(tables["in_and_out"]),
-        _counts(study, tables["counts"]),
-        _stop_dwellings(tables["stop_dwellings"]),
-        _effects(tables["effects"]),
-    ]
 
 
 def settings(study: StudyData) -> Table:
@@ -136,72 +146,30 @@ def settings(study: StudyData) -> Table:
     return Table("Settings", ["Option", "Value", "Meaning"], rows, words=(0, 1, 2))
 
 
+def _running(study: StudyData, trip: Trip, *, several: bool, last: bool) -> Table:
+    kerbs = platforms(study, trip.arcs, trip.stops).set_index("seq").loc[trip.stops.seq]
+    steps, names = [0, *trip.stops.step, len(trip.arcs)], study.links.frame["name"].tolist()
+    ways = [[names[arc >> 1] for arc in trip.arcs[start:end] if names[arc >> 1]] for start, end in pairwise(steps)]
+    driven_m = study.links.driven_m(trip.arcs)[steps]
+    start, end = ("entry", "exit" if "exit" in study.layers else "entry")[:: -1 if trip.direction else 1]
+    total_min = minutes(study.cost_along(trip.arcs)[-1], len(kerbs), study.speed_kmh)
+    columns = {
+        "To": [*(f"{seq}. {name}" for seq, name in kerbs["name"].items()), f"The {end}"],
+        "By way of": [", ".join(name for name, _ in groupby(way)) or NONE for way in ways],
+        "Leg": metres(np.diff(driven_m)),
+        "So far": [km(so_far_m) for so_far_m in driven_m[1:]],
+        "Minutes": numbers([*kerbs.minutes, total_min], ",.1f"),
+        "Platform": [*(study.ground.describe(point).replace(",", ", ") for point in kerbs.geometry), NONE],
+    }
+    remark = (
+        f"Platforms are at the kerb on the {kerbs.side.iloc[0]}, on the far side of a junction. They are given "
+        f"{'as longitude and latitude' if study.ground.on_earth else 'on the grid of the drawing'}."
+    )
+    name = f"Route {trip.route_no}" if several else f"Plan {study.plan().plan_id}"
+    way = "and back" if start == end else f"to the {end}"
+    return Table.of(f"{name}, from the {start} {way}", columns, remark * last, words=(0, 1))
+
+
 def _shortened(value: str) -> str:
     """Cut a file's hash to as much as tells two files apart."""
     return re.sub(r" sha256:([0-9a-f]{12})[0-9a-f]{52}$", r" (SHA-256 \1…)", value)
-
-
-def _each(values: Iterable[float], spec: str = ",.0f") -> list[str]:
-    return [number(value, spec) for value in values]
-
-
-def _metres(values: Iterable[float]) -> list[str]:
-    return [number(value, unit="m") for value in values]
-
-
-def _walks(study: StudyData, walks: pd.DataFrame) -> Table:
-    longest = walks.sort_values("walk_m", ascending=False, kind="stable").head(_LONGEST_WALKS)
-    columns = {
-        "Home": longest.source_id,
-        "Dwellings": _each(longest.dwellings),
-        **{f"Stop {name.split('_')[1]}": _each(longest[name]) for name in longest if name.startswith("stop_")},
-        "Least": _each(longest.walk_m),
-        "Propensity": _each(longest.propensity, ".3f"),
-    }
-    remark = f"The {len(longest)} longest walks of {len(walks):,}. The result's homes layer has every home's walk."
-    return Table.of(f"Table 1. Metres from homes to each stop of plan {study.plan().plan_id}", columns, remark)
-
-
-def _in_and_out(table: pd.DataFrame) -> Table:
-    columns = {
-        "Stops": table.index.map(str),
-        "Circuit": table.circuit_m.map(km),
-        "In and out": table.in_and_out_m.map(km),
-        "Circuit's share": _each(table.circuit_share, ".0%"),
-    }
-    remark = "A dash marks a count with no such plan. The notes say why." if table.in_and_out_m.isna().any() else ""
-    return Table.of("Table 2. A circuit against driving out and back the same way", columns, remark)
-
-
-def _counts(study: StudyData, table: pd.DataFrame) -> Table:
-    columns = {
-        "Stops": table.index.map(str),
-        "Access": _each(table.utility, ",.1f"),
-        "Route": table.length_m.map(km),
-        "Stop spacing": _metres(table.spacing_m),
-        "Mean walk": _metres(table.mean_walk_m),
-        "Within 200 m, direct": _each(table.within_200m_direct, ".1%"),
-        f"Within {study.number('within'):g} m": [coverage(share, study.number("standard")) for share in table.coverage],
-        "Beaten by": [counts or NONE for counts in table.beaten_by],
-    }
-    remark = "A count is beaten by another that gives as much access for no longer a ride."
-    return Table.of("Table 3. The best access for each count of stops", columns, remark)
-
-
-def _stop_dwellings(table: pd.DataFrame) -> Table:
-    columns = {"Stop number": table.index.map(str), **{counted(n, "stop"): _each(table[n]) for n in table}}
-    remark = "Stops are in driving order, so a number is not the same place in every column."
-    return Table.of("Table 4. Dwellings that use each stop", columns, remark)
-
-
-def _effects(table: pd.DataFrame) -> Table:
-    columns = {
-        "Stops": table.index.map(str),
-        "Access": _each(table.utility, ",.1f"),
-        "Effect of access": _each(table.access_effect, "+.1%"),
-        "Route": table.length_m.map(km),
-        "Change in length": _each(table.length_change, "+.1%"),
-        "Effect of length": _each(table.length_effect, "+.1%"),
-        "Net effect": _each(table.net_effect, "+.1%"),
-    }
-    return Table.of("Table 5. What more stops do to patronage", columns, "Each row is set against the first.")

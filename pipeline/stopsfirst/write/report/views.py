@@ -2,30 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-import shapely
 
-from stopsfirst.network.graphs import Floats, Ints
+from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.study.advising.summary import headline
 from stopsfirst.study.measures import meets
 from stopsfirst.study.record import StudyData
-from stopsfirst.study.routes import arcs_from_text
+from stopsfirst.write.report import drives
 from stopsfirst.write.report.sheet import Sheet
-from stopsfirst.write.report.wording import coverage, km, number, proof
-from stopsfirst.write.scheme import walk_classes
-from stopsfirst.write.shown import plan_name
+from stopsfirst.write.scheme import WORKS_CAPTIONS, walk_classes
+from stopsfirst.write.shown import plan_name, route_numbers
+from stopsfirst.write.wording import leading_figures, number, proof
 
 _BARS_WITHIN = 8
 """The histogram has this many bars within the standard, as many beyond it, and one for the rest."""
-_ARROWS_ACROSS = 3.5
-"""How many arrows a route has for each width of the map that it drives."""
-_MOST_ARROWS = 24
-_CLEAR_SHARE = 0.03
 
 Json = dict[str, Any]
 
@@ -36,43 +30,57 @@ class Views:
 
     plans: dict[int, Json]
     stretches: list[str]
-    """Path data for each set of links that the same plans drive."""
+    """Path data for each part of a route."""
     candidates: dict[int, Json]
     nearest: list[list[int]]
     """[home]: candidate, metres and walk class, over and over, nearest first. It lists only the candidates that
     serve the home in some plan, so the first that a plan has is the home's stop."""
+    existing: dict[int, Json]
+    """By home: the existing stop that it keeps if the plan has none of those."""
 
-    def classes(self, plan_id: int) -> list[int | None]:
-        """[home]: its walk class in a plan; None if it reaches no stop."""
+    def classes(self, plan_id: int) -> list[str]:
+        """[home]: the class that colours it in a plan."""
         stops = {stop[0] for stop in self.plans[plan_id]["stops"]}
-        return [next((row[i + 2] for i in range(0, len(row), 3) if row[i] in stops), None) for row in self.nearest]
+        return [
+            next(
+                (f"w{row[i + 2]}" for i in range(0, len(row), 3) if row[i] in stops),
+                self.existing[home]["look"] if home in self.existing else "unserved",
+            )
+            for home, row in enumerate(self.nearest)
+        ]
 
 
 def plan_views(study: StudyData, sheet: Sheet) -> Views:
     """Measure every plan as its layers would be."""
     plans, plan_stops = study.layers["plans"], study.layers["plan_stops"].sort_values("seq")
     used = study.layers["candidates"].set_index("candidate_id").loc[np.unique(plan_stops.candidate_id)]
-    stops_of = plan_stops.groupby("plan_id").candidate_id.agg(list)
+    stops_of = (
+        plan_stops.assign(route_no=route_numbers(plan_stops)).groupby("plan_id")[["candidate_id", "route_no"]].agg(list)
+    )
     walk_m = np.ascontiguousarray(study.walks.metres(used.node.to_numpy()).T)
-    xy, homes = study.links.xy[used.node], np.arange(walk_m.shape[1])
-    stretches, stretches_of = _stretches(study, sheet)
+    xy, homes, as_good_m = study.links.xy[used.node], np.arange(walk_m.shape[1]), _as_good_m(study)
+    trips = {plan_id: study.trips(plan_id) for plan_id in plans.plan_id.tolist()}
+    (stretches, routes_of), works_of = drives.stretches(study, sheet, trips), _works(study, sheet)
 
     serves, views = np.zeros(walk_m.shape, bool), {}
     for _, plan in plans.iterrows():
-        rows = used.index.get_indexer(stops_of[plan.plan_id])
+        own, route_nos = stops_of.loc[plan.plan_id]
+        rows = used.index.get_indexer(own)
         stop = walk_m[rows].argmin(axis=0)
         serves[rows[stop], homes] = True
         views[int(plan.plan_id)] = {
-            **_described(study, plan, stops_of[plan.plan_id], stop, walk_m[rows[stop], homes]),
-            **_marks(study, sheet, plan, xy[rows]),
-            "route": stretches_of[plan.plan_id],
+            **_described(study, plan, own, stop, walk_m[rows[stop], homes], as_good_m),
+            **drives.marks(study, sheet, trips[plan.plan_id], xy[rows]),
+            "routes": routes_of[plan.plan_id],
+            "onRoute": route_nos if max(route_nos) > 1 else [],
+            "works": works_of.get(plan.plan_id, []),
         }
     candidates = {
         int(candidate): {"name": name or "Unnamed streets", "at": at}
         for candidate, name, at in zip(used.index, used["name"], sheet.percent(xy), strict=True)
     }
-    nearest = _nearest(study, used.index.to_numpy(), walk_m, serves & np.isfinite(walk_m))
-    return Views(views, stretches, candidates, nearest)
+    nearest = _nearest(study, used.index.to_numpy(), walk_m, serves & (walk_m < as_good_m))
+    return Views(views, stretches, candidates, nearest, _existing(study))
 
 
 def bar_edges(study: StudyData) -> Floats:
@@ -87,20 +95,17 @@ def class_of(study: StudyData, walk_m: Floats) -> Ints:
 
 def figures(study: StudyData, plan: pd.Series, beyond: float) -> dict[str, str]:
     """Return a plan's figures by their labels."""
-    within = f"{study.number('within'):g} m"
-    shown = {
-        "Route": km(plan.length_m),
-        "Loop time": number(plan.minutes, ",.1f", "min"),
-        "U-turns": str(plan.u_turns),
-        "Stop spacing": number(plan.spacing_m, unit="m"),
-        f"Within {within}": coverage(plan.coverage, study.number("standard")),
+    shown = leading_figures(study, plan) | {
         "Dwellings beyond": number(beyond),
         "Mean walk": number(plan.mean_walk_m, unit="m"),
         "Longest walk": number(plan.max_walk_m, unit="m"),
+        **({"Mean ride": number(plan.mean_ride_min, ",.1f", "min")} if "mean_ride_min" in plan else {}),
+        "U-turns": str(plan.u_turns),
+        "Stop spacing": number(plan.spacing_m, unit="m"),
         "Access": number(plan.utility, ",.1f"),
-        "Patronage index": number(plan.patronage, ",.1f"),
+        "Patronage": number(plan.patronage, ",.1f"),
         "Proven": proof(plan),
-        "Runs in reverse": "Yes" if plan.reversible else "No",
+        **({} if "exit" in study.layers else {"Runs in reverse": "Yes" if plan.reversible else "No"}),
     }
     if "buses" in plan:
         shown |= {
@@ -112,9 +117,17 @@ def figures(study: StudyData, plan: pd.Series, beyond: float) -> dict[str, str]:
     return shown
 
 
-def _described(study: StudyData, plan: pd.Series, candidates: list[int], stop: Ints, walk_m: Floats) -> Json:
-    dwellings, served = study.layers["homes"].dwellings.to_numpy(), np.isfinite(walk_m)
-    beyond = dwellings[walk_m > study.number("within")].sum()
+def _as_good_m(study: StudyData) -> Floats:
+    """[home]: the walk that a new stop has to beat to take the home from an existing one."""
+    homes = study.layers["homes"]
+    return np.asarray(homes.get("existing_equal_m", pd.Series(np.nan, homes.index)).fillna(np.inf), float)
+
+
+def _described(
+    study: StudyData, plan: pd.Series, candidates: list[int], stop: Ints, walk_m: Floats, as_good_m: Floats
+) -> Json:
+    dwellings, served = study.layers["homes"].dwellings.to_numpy(), walk_m < as_good_m
+    beyond = dwellings[np.minimum(walk_m, as_good_m) > study.number("within")].sum()
     stop, walk_m, dwellings, edges = stop[served], walk_m[served], dwellings[served], bar_edges(study)
     users = np.bincount(stop, dwellings, len(candidates))
     mean_m = np.bincount(stop, dwellings * walk_m, len(candidates)) / np.where(users > 0, users, np.nan)
@@ -130,39 +143,32 @@ def _described(study: StudyData, plan: pd.Series, candidates: list[int], stop: I
     }
 
 
-def _marks(study: StudyData, sheet: Sheet, plan: pd.Series, stops_xy: Floats) -> Json:
-    """Place a plan's U-turns, and arrows that are clear of its stops and of one another."""
-    links, arcs = study.links, arcs_from_text(plan.roads)
-    line = links.line(arcs)
-    count = min(int(_ARROWS_ACROSS * line.length / sheet.width_m) + 2, _MOST_ARROWS)
-    # Off centre, so that the arrows out and back along one road do not meet.
-    metres = (np.arange(count) + 0.3) / count * line.length
-    here, ahead = (shapely.get_coordinates(shapely.line_interpolate_point(line, metres + m)) for m in (0, 2))
-    degrees = np.rint(-np.degrees(np.arctan2(*(ahead - here).T[::-1]))).astype(int).tolist()
-    taken, arrows = stops_xy, []
-    for xy, angle in zip(here, degrees, strict=True):
-        if np.hypot(*(taken - xy).T).min() > _CLEAR_SHARE * sheet.width_m:
-            arrows.append([*sheet.percent(xy), angle])
-            taken = np.vstack([taken, xy])
-    turns = [links.tail[arcs[int(step)]] for step in plan.u_turn_steps.split()]
-    return {"arrows": arrows, "turns": sheet.percent(links.xy[turns])}
+def _works(study: StudyData, sheet: Sheet) -> dict[int, list[Json]]:
+    found: dict[int, list[Json]] = {}
+    if "plan_works" in study.layers:
+        for work in study.ground.measured(study.layers["plan_works"]).itertuples():
+            cells = [WORKS_CAPTIONS[work.kind], work.where, number(work.dwellings)]
+            found.setdefault(work.plan_id, []).append(
+                {"at": sheet.percent(np.array(work.geometry.coords[0])), "cells": cells}
+            )
+    return found
 
 
-def _stretches(study: StudyData, sheet: Sheet) -> tuple[list[str], dict[int, list[int]]]:
-    plans = study.layers["plans"]
-    driven_by, alike, stretches_of = defaultdict(list), defaultdict(list), defaultdict(list)
-    for plan_id, roads in zip(plans.plan_id, plans.roads, strict=True):
-        for link in {arc >> 1 for arc in arcs_from_text(roads)}:
-            driven_by[link].append(plan_id)
-    for link, plan_ids in sorted(driven_by.items()):
-        alike[tuple(plan_ids)].append(link)
-    for stretch, drivers in enumerate(alike):
-        for plan_id in drivers:
-            stretches_of[plan_id].append(stretch)
-    return [sheet.path(study.links.lines[links]) for links in alike.values()], stretches_of
+def _existing(study: StudyData) -> dict[int, Json]:
+    if "existing_stops" not in study.layers:
+        return {}
+    within_m, names = study.number("within"), study.layers["existing_stops"]["name"].tolist()
+    return {
+        home.Index: {
+            "name": names[home.existing_id],
+            "metres": int(np.ceil(home.existing_walk_m)),
+            "look": "already" if home.existing_equal_m <= within_m else f"w{len(walk_classes(within_m)) - 1}",
+        }
+        for home in study.layers["homes"].dropna(subset="existing_id").itertuples()
+    }
 
 
-def _nearest(study: StudyData, candidates: Ints, walk_m: Floats, serves: Any) -> list[list[int]]:
+def _nearest(study: StudyData, candidates: Ints, walk_m: Floats, serves: Bools) -> list[list[int]]:
     row, home = np.nonzero(serves)
     metres = walk_m[row, home]
     # Rounded up, a walk just over the standard never reads as the standard itself.

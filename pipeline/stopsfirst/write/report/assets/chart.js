@@ -2,7 +2,7 @@
 
 const REACH_PX = 24;
 
-const brief = ({ title, stops, figures: [route] }) => `${title}: ${counted(stops.length, "stop")}, ${route}`;
+const brief = ({ title, figures: [stops, minutes, length] }) => `${title}: ${counted(stops, "stop")}, ${minutes} min, ${length}`;
 
 class PlanPicker {
   /** `data.series` holds the plans of each front from short to long, and then those for comparison. */

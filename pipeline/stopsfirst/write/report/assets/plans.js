@@ -3,7 +3,8 @@
 const SVG = "http://www.w3.org/2000/svg";
 const data = JSON.parse(byId("data").textContent);
 const homes = new Map([...byId("homes").children].map((shape, home) => [shape, home]));
-const picker = new PlanPicker(data, show);
+/** A study of one plan has no chart. */
+const picker = byId("chart") && new PlanPicker(data, show);
 /** The number of each stop of the plan that is shown, by its candidate. */
 let stopNumbers = new Map();
 
@@ -11,9 +12,9 @@ let stopNumbers = new Map();
 function walkOf(home) {
   const row = data.nearest[home];
   for (let i = 0; i < row.length; i += 3) {
-    if (stopNumbers.has(row[i])) return { candidate: row[i], metres: row[i + 1], walkClass: row[i + 2] };
+    if (stopNumbers.has(row[i])) return { candidate: row[i], metres: row[i + 1], look: `w${row[i + 2]}` };
   }
-  return null;
+  return data.existing[home] ?? null;
 }
 
 function svgElement(name, attributes, ...children) {
@@ -23,25 +24,28 @@ function svgElement(name, attributes, ...children) {
   return element;
 }
 
-function mark(symbol, [x, y], label = "", degrees = 0) {
+function mark(symbol, [x, y], label = "", degrees = 0, route = 1) {
   const shape = svgElement("use", { href: `#${symbol}`, transform: `rotate(${degrees})` });
-  return svgElement("svg", { class: `mark ${symbol}`, x: `${x}%`, y: `${y}%` }, shape, svgElement("text", {}, label));
+  const attributes = { class: `mark ${symbol} r${route}`, x: `${x}%`, y: `${y}%` };
+  return svgElement("svg", attributes, shape, svgElement("text", {}, label));
 }
 
 function drawMap(id) {
   const plan = data.plans[id];
   for (const [shape, home] of homes) {
-    const walk = walkOf(home);
-    const name = walk ? `w${walk.walkClass}` : "unserved";
+    const name = walkOf(home)?.look ?? "unserved";
     // Most homes keep their class, and on a large site it is slow to restyle them all.
     if (shape.getAttribute("class") !== name) shape.setAttribute("class", name);
   }
-  const route = plan.route.map((stretch) => data.stretches[stretch]).join("");
-  for (const path of document.querySelectorAll("#map .route path")) path.setAttribute("d", route);
+  const routes = plan.routes.map((stretches) => stretches.map((stretch) => data.stretches[stretch]).join(""));
+  byId("plan-routes").replaceChildren(
+    ...["casing", "line"].flatMap((part) => routes.map((d, i) => svgElement("path", { class: `${part} r${i + 1}`, d }))),
+  );
   byId("plan-marks").replaceChildren(
-    ...plan.arrows.map((arrow) => mark("arrow", arrow, "", arrow[2])),
+    ...plan.arrows.map((arrow) => mark("arrow", arrow, "", arrow[2], arrow[3])),
     ...plan.turns.map((at) => mark("u-turn", at)),
-    ...plan.stops.map(([candidate], i) => mark("stop", data.candidates[candidate].at, i + 1)),
+    ...plan.stops.map(([candidate], i) => mark("stop", data.candidates[candidate].at, i + 1, 0, plan.onRoute[i])),
+    ...plan.works.map(({ at, cells }) => mark("work", at, cells[0])),
   );
   byId("platforms").toggleAttribute("hidden", id !== data.chosen);
 }
@@ -55,21 +59,26 @@ function drawHistogram({ bars }) {
   });
 }
 
+/** Fill a table whose first two columns hold words. */
+function fillTable(id, rows) {
+  const body = document.querySelector(`#${id} tbody`);
+  body.replaceChildren();
+  for (const cells of rows) {
+    const row = body.insertRow();
+    cells.forEach((textContent, i) => Object.assign(row.insertCell(), { textContent, className: i < 2 ? "words" : "" }));
+  }
+  byId(id).hidden = !rows.length;
+}
+
 function writeFigures(plan) {
   byId("plan-title").textContent = plan.title;
   byId("plan-headline").textContent = plan.headline;
   byId("plan-meets").textContent = `${plan.meets ? "Meets" : "Misses"} the standard`;
   byId("plan-meets").className = plan.meets ? "pass" : "fail";
   document.querySelectorAll("#figures dd").forEach((figure, i) => (figure.textContent = plan.figures[i]));
-  const body = document.querySelector("#stops tbody");
-  body.replaceChildren();
-  plan.stops.forEach(([candidate, ...figures], i) => {
-    const row = body.insertRow();
-    for (const textContent of [i + 1, data.candidates[candidate].name]) {
-      Object.assign(row.insertCell(), { textContent, className: "words" });
-    }
-    for (const figure of figures) row.insertCell().textContent = figure;
-  });
+  const label = (i) => `${i + 1}${plan.onRoute.length ? `, route ${plan.onRoute[i]}` : ""}`;
+  fillTable("stops", plan.stops.map(([candidate, ...figures], i) => [label(i), data.candidates[candidate].name, ...figures]));
+  fillTable("works", plan.works.map(({ cells }) => cells));
 }
 
 function show(id) {
@@ -79,7 +88,7 @@ function show(id) {
   drawMap(id);
   drawHistogram(plan);
   writeFigures(plan);
-  picker.mark(id);
+  picker?.mark(id);
   byId("back").disabled = id === data.chosen;
 }
 
@@ -94,11 +103,10 @@ function describeHome(event) {
   if (home === undefined) return;
   const walk = walkOf(home);
   const number = walk && stopNumbers.get(walk.candidate);
-  const way = walk
-    ? `${walk.metres.toLocaleString("en")} m to stop ${number}, ${data.candidates[walk.candidate].name}`
-    : "Reaches no stop";
+  const stop = number ? `stop ${number}, ${data.candidates[walk.candidate].name}` : `the existing stop ${walk?.name}`;
+  const way = walk ? `${walk.metres.toLocaleString("en")} m to ${stop}` : "No walk to a stop";
   event.target.classList.add("pointed");
-  if (walk) document.querySelectorAll("#plan-marks .stop")[number - 1].classList.add("serving");
+  if (number) document.querySelectorAll("#plan-marks .stop")[number - 1].classList.add("serving");
   showTip(byId("tip"), `${way}\nHome ${data.homeIds[home]}: ${counted(data.dwellings[home], "dwelling")}`, event);
 }
 
@@ -109,7 +117,7 @@ for (const button of document.querySelectorAll("[data-show]")) {
   button.disabled = false;
   button.addEventListener("click", () => {
     show(Number(button.dataset.show));
-    byId("chart").focus({ preventScroll: true });
+    byId("chart")?.focus({ preventScroll: true });
     if (button !== byId("back")) byId("explorer").scrollIntoView();
   });
 }
