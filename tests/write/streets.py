@@ -39,7 +39,7 @@ def at(lon, lat):
 
 def two_stop_study(site, **options):
     """Out to the second stop, a U-turn, and back: 1,200 m."""
-    return sf.plan(site, **{"stops": 2, "u_turns": "allow", "drive_on": "left", **options})
+    return sf.plan(site, **{"stops": 2, "bus": "any", "u_turns": "allow", "drive_on": "left", **options})
 
 
 def with_credit(study, credit):

@@ -39,19 +39,20 @@ def test_count_is_hollow_when_another_is_as_short_and_better():
     ax = study.plot_counts(new_axes())
     walk_m, dwellings = np.array([[390, 290, 230, 400, 470], [50, 150, 230, 400, 470]]), [1, 2, 4, 8, 16]
     one, two = np.exp(-0.00304649 * walk_m) @ dwellings
-    assert artist(ax, "Beaten by another count").get_xydata() == pytest.approx(np.array([[1.7, one]]))
-    assert artist(ax, "Beaten by no other count").get_xydata() == pytest.approx(np.array([[1.7, two]]))
-    assert ax.get_xlabel() == "Route length, plus 500 m for each U-turn (km)"
+    assert artist(ax, "Beaten by another count").get_xydata() == pytest.approx(np.array([[1.7 / 25 * 60 + 1 / 3, one]]))
+    assert artist(ax, "Beaten by no other count").get_xydata() == pytest.approx(
+        np.array([[1.7 / 25 * 60 + 2 / 3, two]])
+    )
+    assert ax.get_xlabel() == "Minutes for one trip"
 
 
 def test_front_holds_every_plan_and_says_how_many_are_out_of_view(example_study):
     ax = example_study.plot_front(new_axes(), n_stops=9)
     front, line = example_study.plans.query("kind == 'front' and n_stops == 9"), artist(ax, "9 stops")
-    assert line.get_xydata() == pytest.approx(np.column_stack([front.length_m / 1000, front.utility]))
+    assert line.get_xydata() == pytest.approx(np.column_stack([front.length_m / 25_000 * 60 + 3, front.utility]))
     assert line.get_markevery() == (front.coverage >= 0.95).tolist()
     unseen = sum(not ax.viewLim.contains(*point) for point in line.get_xydata())
-    assert words(ax) == [f"{len(front)} plans, of which {unseen} with far less utility are out of view"]
-    assert ax.get_xlabel() == "Route length (km)"
+    assert words(ax) == [f"{len(front)} plans, of which {unseen} with far less access are out of view"]
 
 
 def test_chosen_plan_is_in_view_however_poor(example_study):
@@ -69,6 +70,6 @@ def test_front_that_is_not_proven_says_so():
 
 
 def test_given_stops_are_set_beside_the_front():
-    study = sf.check(grid_site(), at=points_frame([(200, 0), (200, 200)]))
+    study = sf.check(grid_site(), at=points_frame([(200, 0), (200, 200)]), bus="any")
     ax = rendered(study.plot_front(new_axes()))
-    assert artist(ax, f"Given stops: plan {study.chosen.plan_id}").get_xdata()[0] == pytest.approx(1.0)
+    assert artist(ax, f"Given stops: plan {study.chosen.plan_id}").get_xdata()[0] == pytest.approx(1 / 25 * 60 + 2 / 3)

@@ -13,19 +13,17 @@ from pyproj import Transformer
 import stopsfirst as sf
 from stopsfirst.cli import main
 from stopsfirst.errors import InputError, OutputError
+from stopsfirst.write import scheme
 from stopsfirst.write.gtfs.zones import nearest_zone
-from tests.sites import STEM, grid_site, points_frame, road, roads_frame
+from tests.sites import STEM, grid_site, points_frame, road
+from tests.write.services import KINDS, ORIGIN, in_wales, service, site_of, with_a_turnaround
 
-ORIGIN = (500_000, 5_700_000)
-"""On the central meridian of UTM zone 30, in Wales."""
 TO_UTM = Transformer.from_crs(4326, 32630, always_xy=True)
 SECONDS_PER_M = 3600 / 25_000
 
 
 def on_earth(roads, homes, entry=STEM[0], **options):
-    frames = (points_frame(homes), roads_frame(roads), points_frame([entry]))
-    homes, roads, entry = (frame.set_geometry(frame.translate(*ORIGIN)).set_crs(32630) for frame in frames)
-    return sf.plan(sf.Site.from_frames(homes, roads, entry.geometry[0]), **{"drive_on": "left"} | options)
+    return sf.plan(site_of(roads, homes, entry), **{"drive_on": "left", "bus": "any"} | options)
 
 
 def block(names=("East Road", "North Road"), oneway="no", **options):
@@ -138,6 +136,51 @@ def test_stop_at_the_entry_is_the_terminus(tmp_path):
     assert calls(feed, 1).stop_id.tolist() == ["1", "2", "1"]
     assert calls(feed, 1).departure.iloc[-1] == pytest.approx(1500 * SECONDS_PER_M + 40, abs=0.6)
     assert feed["warnings"] == set()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_every_kind_of_service_gives_a_clean_feed_with_its_own_times_and_buses(kind, tmp_path):
+    study = service(kind)
+    feed, routes = feed_of(study, tmp_path, hours="7-8"), study.chosen.route
+    assert feed["warnings"] == set()
+    assert feed["routes"].route_color.tolist() == [scheme.route_colour(n + 1)[1:] for n in routes.index]
+    for route, (_, trips) in zip(routes.itertuples(), feed["trips"].groupby("route_id"), strict=True):
+        each_way = [calls(feed, trip).departure.iloc[-1] for trip in trips.groupby("direction_id").trip_id.first()]
+        assert sum(each_way) / len(each_way) == pytest.approx(route.minutes * 60, abs=0.5)
+        assert trips.block_id.nunique() == route.buses
+    spans = feed["stop_times"].merge(feed["trips"]).groupby(["block_id", "trip_id"], sort=False).departure_time
+    for _, block_of in spans.agg(["first", "last"]).groupby("block_id"):
+        assert (block_of["first"].to_numpy()[1:] >= block_of["last"].to_numpy()[:-1]).all()
+
+
+def test_through_route_calls_at_the_same_stops_both_ways_on_opposite_kerbs(tmp_path):
+    roads = [road((-50, 0), (0, 0), (500, 0), (900, 0)), road((0, 0), (0, 80)), road((500, 0), (500, 80))]
+    site = site_of(roads, [(5, 50), (505, 50)], (-50, 0), exit=in_wales(points_frame([(900, 0)])))
+    feed = feed_of(sf.plan(site, stops=2, drive_on="left", speed=36), tmp_path, alternate=True)
+    out, back = calls(feed, 1), calls(feed, 2)
+    assert feed["trips"][["direction_id", "trip_headsign"]][:2].to_numpy().tolist() == [["0", "Exit"], ["1", "Entry"]]
+    assert out.place.tolist() == [(-50, 0), (20, 5), (520, 5), (900, 0)]
+    assert back.place.tolist() == [(900, 0), (480, -5), (-20, -5), (-50, 0)]
+    assert out.arrival.tolist() == pytest.approx([0, 7, 77, 135], abs=0.6)
+    assert back.arrival.tolist() == pytest.approx([0, 42, 112, 135], abs=0.6)
+
+
+def test_stops_at_both_ends_of_a_through_route_are_its_termini(tmp_path):
+    roads = [road((0, 0), (500, 0)), *(road((x, -80), (x, 0), (x, 80)) for x in (0, 500))]
+    site = site_of(roads, [(5, 50), (505, 50)], (0, 0), exit=in_wales(points_frame([(500, 0)])))
+    feed = feed_of(sf.plan(site, stops=2, drive_on="left", speed=36), tmp_path)
+    assert [calls(feed, trip).stop_id.tolist() for trip in (1, 2)] == [["1", "2"], ["2r", "1r"]]
+    assert calls(feed, 1).departure.tolist() == pytest.approx([0, 90], abs=0.6)
+
+
+def test_several_loops_can_each_alternate(tmp_path):
+    feed = feed_of(service("routes"), tmp_path, alternate=True, hours="7-8", route_name="Z")
+    assert feed["routes"].route_short_name.tolist() == ["Z 1", "Z 2"]
+    assert set(feed["trips"].shape_id) == {"1-forward", "1-reverse", "2-forward", "2-reverse"}
+
+
+def test_feed_of_a_plan_with_works_says_so(tmp_path):
+    assert "needs works in 1 place" in with_a_turnaround().to_gtfs(tmp_path / "feed.zip")
 
 
 @pytest.mark.parametrize(

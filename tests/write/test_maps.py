@@ -9,7 +9,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 
 import stopsfirst as sf
 from stopsfirst.write import scheme
-from stopsfirst.write.plots.route import beside
+from stopsfirst.write.offset import beside
 from tests.sites import grid_homes, grid_roads, grid_site, make_site, places, road
 from tests.write.drawn import artist, colour_at, legend, new_axes, on_axes, on_screen, places_of, rendered, words
 from tests.write.streets import STOPS, WALKS_M, at, two_stop_site, two_stop_study, with_credit, with_new_path

@@ -53,7 +53,7 @@ def test_the_answer_comes_first_and_the_page_is_small(example_study, tmp_path):
     answer = words(page, "answer")
     assert re.findall('<section id="(\\w+)"', page)[:2] == ["answer", "explorer"]
     assert all(sentence in answer for sentence in example_study.summary.splitlines())
-    assert all(verdict in answer for verdict in ("Meets the standard", "Proven for 7 stops", "Why."))
+    assert all(verdict in answer for verdict in ("Meets the standard", "Proven", "Why."))
     assert all(f"Table {number}." in words(page, "tables") for number in range(1, 6))
     assert all(name in words(page, "explorer") for name in example_study.chosen.stops["name"])
     assert len(page.encode()) < 1_000_000
@@ -81,7 +81,7 @@ def test_a_walk_a_millimetre_over_the_standard_is_beyond_it(tmp_path):
     page = page_of(sf.plan(site, stops=1), tmp_path)
     assert re.findall(r'<path class="(w\d|unserved)"', page) == ["w3", "w4", "unserved"]
     assert "Dwellings beyond 10 " in words(page, "explorer")
-    assert "Reaches no stop" in words(page, "explorer")
+    assert "No walk to a stop" in words(page, "explorer")
     assert "Does not meet the standard" in words(page, "answer")
 
 

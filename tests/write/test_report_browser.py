@@ -10,6 +10,7 @@ import pytest
 
 import stopsfirst as sf
 from tests.sites import grid_homes, grid_roads, points_frame, roads_frame
+from tests.write.services import service
 
 playwright = pytest.importorskip("playwright.sync_api")
 
@@ -23,11 +24,11 @@ OFFLINE = [
 ]
 ODD_NAME = "</script></text><img src=x onerror=document.title=1><!-- {{ 7 * 7 }} &amp; \"Ö'東"
 SHOWN = """() => ({
-    text: ["#plan-title", "#plan-headline", "#plan-meets", "#figures", "#stops", "#histogram"].map(
+    text: ["#plan-title", "#plan-headline", "#plan-meets", "#figures", "#stops", "#works", "#histogram"].map(
         (part) => document.querySelector(part).innerText),
     homes: [...document.querySelectorAll("#homes path")].map((home) => home.classList[0]),
     marks: [...document.querySelectorAll("#plan-marks > svg")].map((mark) => [
-        mark.classList[1], mark.textContent, mark.x.baseVal.value, mark.y.baseVal.value,
+        mark.classList.value, mark.textContent, mark.x.baseVal.value, mark.y.baseVal.value,
         mark.firstChild.getAttribute("transform")]),
     route: document.querySelector("#map .line").getAttribute("d"),
     bars: [...document.querySelectorAll(".bar")].map((bar) => bar.offsetHeight),
@@ -99,7 +100,7 @@ def test_a_click_on_the_chart_shows_that_plan_as_its_layers_have_it(page, exampl
     plan, shown = example_study.choose(wanted.plan_id).chosen, page.evaluate(SHOWN)
 
     assert shown_id(page) == wanted.plan_id
-    assert figure(page, "Route") == f"{wanted.length_m / 1000:.2f} km"
+    assert figure(page, "Length") == f"{wanted.length_m / 1000:.2f} km"
     assert figure(page, "Dwellings beyond") == str((plan.homes.walk_m > 400).sum())
     assert shown["homes"] == [f"w{min(int(walk_m // 100), 4)}" for walk_m in plan.homes.walk_m]
     assert page.locator("#stops td:nth-child(2)").all_inner_texts() == plan.stops["name"].tolist()
@@ -190,6 +191,15 @@ def test_on_paper_there_are_no_controls_and_no_table_is_cut_off(opened, report):
     assert page.locator("#explorer :is(button, select, input):visible").count() == 0
     assert page.evaluate("document.documentElement.scrollWidth") == 680
     assert 4 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 8
+
+
+@pytest.mark.parametrize("kind", ["served", "all"])
+def test_the_script_draws_other_services_as_the_template_does(opened, tmp_path, kind):
+    service(kind).to_html(tmp_path / "page.html")
+    live, still = (opened(tmp_path / "page.html", java_script_enabled=scripts) for scripts in (True, False))
+    assert live.evaluate(SHOWN) == still.evaluate(SHOWN)
+    live.locator("#homes .already").first.hover()
+    assert "m to the existing stop" in live.inner_text("#tip")
 
 
 def test_names_from_the_input_stay_text(opened, tmp_path):
