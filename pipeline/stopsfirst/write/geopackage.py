@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 import geopandas as gpd
@@ -17,6 +17,7 @@ from stopsfirst.ground import Ground, on_earth
 from stopsfirst.read.formats.database import refuse_locked
 from stopsfirst.read.formats.database import run_table as run_table
 from stopsfirst.read.formats.scratch import plain_for_reading, plain_for_writing
+from stopsfirst.study.comparing.layers import COMPARISON_LAYERS, OF_EVERY_COMPARISON, is_comparison
 from stopsfirst.study.layers import LAYERS, MAY_BE_NULL, OF_EVERY_STUDY
 from stopsfirst.study.record import FORMAT, StudyData
 from stopsfirst.write.files import PathLike, check_output, replacing
@@ -29,9 +30,9 @@ def check_result_path(path: PathLike, inputs: Iterable[Path], *, overwrite: bool
 
 
 def write_result(study: StudyData, path: Path) -> None:
-    """Write every layer of a study or of an inspected site."""
+    """Write every layer of a study, a comparison or an inspected site."""
     with replacing(path) as draft:
-        for name, geometry_type in LAYERS.items():
+        for name, geometry_type in _known_layers(study.run).items():
             if name in study.layers:
                 write_layer(study.layers[name], draft, name, geometry_type)
         write_layer(pd.DataFrame(study.run.items(), columns=["key", "value"]), draft, "run", None)
@@ -59,6 +60,14 @@ def write_layer(frame: pd.DataFrame, path: Path, name: str, geometry_type: str |
 
 def read_result(path: PathLike) -> StudyData:
     """Read a study back whole."""
+    study = read_study_or_comparison(path)
+    if is_comparison(study.run):
+        raise InputError(f"{Path(path).name} is a comparison. Give one of the two results that it compares.")
+    return study
+
+
+def read_study_or_comparison(path: PathLike) -> StudyData:
+    """Read either back whole."""
     path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for a name such as ~plan.gpkg)
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the GeoPackage that stopsfirst plan wrote.")
@@ -68,19 +77,25 @@ def read_result(path: PathLike) -> StudyData:
         raise InputError(f"{path.name} is not a stopsfirst result. Give the GeoPackage that stopsfirst plan wrote.")
     if run["format"] != FORMAT:
         raise InputError(f"{path.name} is in format {run['format']}, from a newer stopsfirst. Upgrade to read it.")
+    known = _known_layers(run)
+    needed = OF_EVERY_COMPARISON if is_comparison(run) else OF_EVERY_STUDY
     try:
         with plain_for_reading(path) as plain:
             present = set(pyogrio.list_layers(plain)[:, 0])
-            layers = {name: _read_layer(plain, name) for name in LAYERS if name in present}
+            layers = {name: _read_layer(plain, name) for name in known if name in present}
     except (DataSourceError, DataLayerError) as error:
         raise InputError(f"{path.name} is damaged. Plan the site again.") from error
-    if missing := [name for name in OF_EVERY_STUDY if name not in layers]:
+    if missing := [name for name in needed if name not in layers]:
         raise InputError(
             f"{path.name} has no layer {missing[0]}, so it holds no whole study. Make one with stopsfirst plan."
         )
-    crs = layers["roads"].crs if on_earth(layers["roads"].crs) else None
-    layers |= {name: frame.set_crs(crs, allow_override=True) for name, frame in layers.items() if LAYERS[name]}
+    crs = layers["homes"].crs if on_earth(layers["homes"].crs) else None
+    layers |= {name: frame.set_crs(crs, allow_override=True) for name, frame in layers.items() if known[name]}
     return StudyData(Ground.from_text(crs, run["ground"]), layers, run)
+
+
+def _known_layers(run: Mapping[str, str]) -> Mapping[str, str | None]:
+    return COMPARISON_LAYERS if is_comparison(run) else LAYERS
 
 
 def _read_layer(path: Path, name: str) -> gpd.GeoDataFrame:

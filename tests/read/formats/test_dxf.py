@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pytest
 
+from stopsfirst.read.files import opened
 from tests.read.plans import (
     CENTRES,
     CRS,
@@ -166,3 +167,44 @@ def test_half_a_drawing_is_refused(tmp_path):
     data = path.read_bytes()
     path.write_bytes(data[: data.rindex(b"LWPOLYLINE")])
     assert "damaged" in refusal(read, path)
+
+
+@pytest.mark.parametrize(
+    ("how", "inner", "homes"), [("freeze", "LOTS", 6), ("off", "0", 6), ("off", "LOTS", 7), ("invisible", "LOTS", 6)]
+)
+def test_a_block_is_read_only_where_cad_shows_it(read_drawing, how, inner, homes):
+    document, space = drawing()
+    corners = [(10, 60), (40, 60), (40, 90), (10, 90)]
+    document.blocks.new("OLD").add_lwpolyline(corners, close=True, dxfattribs={"layer": inner})
+    layer = document.layers.add("PARCELS")
+    space.add_blockref("OLD", (0, 0), {"layer": "parcels", "invisible": how == "invisible"})
+    if how != "invisible":
+        getattr(layer, how)()
+    assert len(read_drawing(document).homes) == homes
+
+
+def test_a_hidden_layer_that_is_asked_for_is_explained(read_drawing):
+    document, _ = drawing()
+    document.layers.add("LOTS").off()
+    assert "frozen or off" in refusal(read_drawing, document, parcels_layer="LOTS")
+
+
+def test_the_frame_of_a_smoothed_polyline_is_not_on_it(read_drawing):
+    document, space = drawing()
+    line = space.add_polyline2d([], dxfattribs={"layer": "C-ROAD-CNTR", "flags": 4})
+    for point, flags in (((200, 0), 16), ((200, 0), 8), ((230, -40), 8), ((300, 300), 16)):
+        line.append_vertex(point, dxfattribs={"flags": flags})
+    assert read_drawing(document).roads.length.tolist()[-1] == pytest.approx(50)
+
+
+def test_escaped_letters_are_read(tmp_path):
+    document = ezdxf.new("R2000")
+    space = document.modelspace()
+    document.blocks.new("LOT").add_line((0, 0), (1, 1))
+    space.add_blockref("LOT", (0, 0), {"layer": "Działki"}).add_attrib("STREET", "Łąkowa")
+    space.add_mtext("Żółw")
+    document.saveas(tmp_path / "a.dxf")
+    with opened(tmp_path / "a.dxf", "") as dataset:
+        (layer,) = dataset.layers
+    assert (layer.name, layer.frame.STREET[1]) == ("Działki", "Łąkowa")
+    assert layer.captions.name.tolist() == ["Łąkowa", "Żółw"]

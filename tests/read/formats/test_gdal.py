@@ -198,3 +198,31 @@ def test_gdal_itself_is_kept_offline_only_while_reading(server):
     refusal(fetch)
     assert not asked
     assert pyogrio.get_gdal_config_option("CPL_VSIL_CURL_ALLOWED_FILENAME") is None
+
+
+@pytest.mark.parametrize(
+    ("cpg", "codec", "name"),
+    [
+        ("65001", "utf-8", "Łąkowa"),
+        ("ANSI 1251\r\n", "cp1251", "Улица"),
+        ("OEM 852", "cp852", "Łąkowa"),
+        ("88592", "iso8859-2", "Łąkowa"),
+        ("ISO 8859-15", "iso8859-15", "Cœur"),
+        ("SJIS", "shift-jis", "本町通"),
+        ("System", "utf-8", "Łąkowa"),
+    ],
+)
+def test_every_spelling_of_a_code_page(tmp_path, cpg, codec, name):
+    roads(name=["?" * 20] * 4).to_file(tmp_path / "a.shp")
+    (tmp_path / "a.dbf").write_bytes((tmp_path / "a.dbf").read_bytes().replace(b"?" * 20, name.encode(codec).ljust(20)))
+    (tmp_path / "a.cpg").write_text(cpg)
+    site = read_frames(roads=tmp_path / "a.shp")
+    assert (site.roads.name[0], noted(site, "encoding_assumed")) == (name, [])
+
+
+def test_a_wrong_code_page_is_pointed_out(tmp_path):
+    roads().to_file(tmp_path / "a.shp", encoding="cp1252")
+    (tmp_path / "a.cpg").write_text("UTF-8")
+    site = read_frames(roads=tmp_path / "a.shp")
+    assert site.roads.name[0] == "Rue Émile"
+    assert noted(site, "encoding_assumed")

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import pytest
 
+from stopsfirst.read.files import opened
 from tests.read.plans import (
     CRS,
     EAST,
@@ -133,3 +134,21 @@ def test_a_surveyors_subdivision_has_the_areas_and_lengths_that_it_states(real_d
     assert site.lots.area.tolist() == pytest.approx(areas, rel=1e-3)
     assert site.roads.length.tolist() == pytest.approx(lengths, rel=1e-4)
     assert site.roads.distance(site.entry).min() < 1
+
+
+def test_what_no_longer_exists_is_not_read(read_text):
+    square = lines([(10, 60), (40, 60), (40, 90), (10, 90), (10, 60)])
+    old = element("Alignment", "Old Road", lines([(0, 0), (200, 100)]), 'state="abandoned"')
+    group = f'<Parcels state="extinguished">{element("Parcel", "9", square)}</Parcels>'
+    broken = element("Parcel", "E1", "<Line/>", 'class="Easement"')
+    assert_is_the_plan(read_text(document(head=group, parcels=broken, alignments=old)), dwellings=None)
+
+
+def test_other_land_and_kerbs_are_layers_of_their_own(tmp_path):
+    square = lines([(10, 60), (40, 60), (40, 90), (10, 90), (10, 60)])
+    land = "".join(element("Parcel", c, square, f'class="{c}"') for c in ("Road", "Reserve", "Administrative Area"))
+    (tmp_path / "a.xml").write_text(document(parcels=land, alignments=element("Alignment", "A-Left-3", square)))
+    with opened(tmp_path / "a.xml", "") as dataset:
+        found = {layer.name: len(layer.frame) for layer in dataset.layers}
+    assert found == {"parcels": 6, "road reserves": 1, "open space": 1, "boundary": 1, "alignments": 4, "kerbs": 1}
+    assert_is_the_plan(read(tmp_path / "a.xml"), dwellings=None)

@@ -54,8 +54,6 @@ def _checked_xml(xml: bytes, label: str, notes: list[Note]) -> bytes:
     refuse_entities(xml, label)
     if sum(1 for _ in _MEMBER.finditer(xml)) - sum(1 for _ in _PART.finditer(xml)) > limits.ROWS:
         raise limits.too_many(label, "features", limits.ROWS)
-    if not re.search(rb"visibility>\s*(0|false)", xml):
-        return xml
     xml, shown, hidden = shown_kml(xml, label)
     if hidden and not shown:
         raise InputError(f"Everything in {label} is hidden. In Google Earth, tick what is wanted, and save it again.")

@@ -66,10 +66,10 @@ def _depth(text: str) -> int:
 def _by_gdal(texts: list[str], label: str) -> Any:
     """Return WKB without curves. GDAL takes text for geometry only from a file, so it is given a table."""
     cells = (re.sub(r'["\s]+', " ", text) for text in texts)
-    table = "row,WKT\n" + "".join(f'0,"{cell}"\n' for cell in cells)
+    table = "row,shape\n" + "".join(f'0,"{cell}"\n' for cell in cells)
     with guarded(label), scratch_folder() as scratch:
         (scratch / "shapes.csv").write_text(table)
-        return pyogrio.raw.read(scratch / "shapes.csv", columns=[], MAX_LINE_SIZE="-1")[2]
+        return pyogrio.raw.read(scratch / "shapes.csv", columns=[], GEOM_POSSIBLE_NAMES="shape", MAX_LINE_SIZE="-1")[2]
 
 
 def _checked(wkb: bytes, label: str) -> tuple[bytes | None, bool]:
