@@ -18,9 +18,9 @@ from stopsfirst.read.streets.ends import likely_entry
 from stopsfirst.read.streets.fields import as_roads, as_turnarounds
 from stopsfirst.read.streets.finder import Layout, find_streets
 from stopsfirst.read.streets.joining import Joiner, with_shared_vertices
-from stopsfirst.read.streets.junctions import Street, joined_streets
 from stopsfirst.read.streets.land import Land, polygons, sort_land
 from stopsfirst.read.streets.missing import Missing, find_missing
+from stopsfirst.read.streets.street import Street, joined_streets
 from stopsfirst.read.streets.widths import STREET_M
 
 _EDGE_M = 60.0

@@ -13,9 +13,9 @@ from shapely.ops import substring
 
 from stopsfirst.read.streets.axis import Axis
 from stopsfirst.read.streets.ends import End, street_ends
-from stopsfirst.read.streets.junctions import Street
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import norms, units
+from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
 _LONGEST_M = 60.0

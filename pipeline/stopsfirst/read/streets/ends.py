@@ -11,9 +11,9 @@ from shapely import Geometry, LineString, Point
 
 from stopsfirst.read.streets.axis import Axis
 from stopsfirst.read.streets.gaps import is_bulb
-from stopsfirst.read.streets.junctions import Street
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Floats, points_at, units
+from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
 _CLEAR_AHEAD_M = 300.0

@@ -10,9 +10,9 @@ import shapely
 
 from stopsfirst.read.site import with_road_defaults
 from stopsfirst.read.streets.ends import End
-from stopsfirst.read.streets.junctions import Street
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Floats
+from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import LANE_M, STREET_M, VERGE_M, tier_of
 
 _SMALLEST_TURNING_M = 15.0

@@ -14,12 +14,13 @@ from stopsfirst.read.streets.ends import End, leaves_the_plan, street_ends
 from stopsfirst.read.streets.flanks import gap_beside
 from stopsfirst.read.streets.frontage import Frontages, find_frontages, landlocked_lots
 from stopsfirst.read.streets.gaps import Gap, measure_gaps, usual_reserve_m
-from stopsfirst.read.streets.junctions import Street, draw_streets
+from stopsfirst.read.streets.junctions import draw_streets
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Bools
 from stopsfirst.read.streets.sifting import Sifted, sift
+from stopsfirst.read.streets.street import Street, from_the_middle
 from stopsfirst.read.streets.walls import Walls, block_walls, covered, edge_walls
-from stopsfirst.read.streets.widths import FRONTS_ROAD_M, LANE_M
+from stopsfirst.read.streets.widths import FRONTS_ROAD_M, LANE_M, WIDEST_M
 
 _BEYOND_STRIP_M = 4.0
 _FEWEST_NEIGHBOURS = 6
@@ -73,7 +74,7 @@ def find_streets(land: Land, given: Shapes | None = None) -> Layout:
         survey = _surveyed(blocks.plus(_assumed_walls(frontages, survey, land, blocks)), land, survey.usual_m)
     axis = survey.axis
     doubtful = [shapely.MultiLineString([axis.xy[gap.path] for gap in run]) for run in survey.sifted.doubtful]
-    streets = with_crossings(draw_streets(axis, survey.sifted.kept), axis, land)
+    streets = from_the_middle(with_crossings(draw_streets(axis, survey.sifted.kept), axis, land))
     ends = street_ends(streets, axis, land)
     return Layout(
         streets,
@@ -128,13 +129,20 @@ def _surveyed(walls: Walls, land: Land, usual_m: float | None) -> _Survey:
 
 def _road_parcels(land: Land, landlocked: Bools) -> Bools:
     """Mark the parcels that nothing calls road, but that are thin and the only way in to most lots beside them."""
-    found = np.zeros(len(land.lots), dtype=bool)
+    found, junction = np.zeros((2, len(land.lots)), dtype=bool)
     if landlocked.sum() < _FEWEST_NEIGHBOURS:
-        return found
+        return np.asarray(found)
     area, round_m = shapely.area(land.lots), shapely.length(land.lots)
     thin = np.flatnonzero((round_m**2 > 24 * area) & (area > 1.5 * np.median(area)))
     tree = shapely.STRtree(land.lots)
     parcel, lot = tree.query(land.lots[thin], "dwithin", 0.5)
     needy = np.bincount(parcel, landlocked[lot] & (area[lot] < area[thin[parcel]]), len(thin))
     found[thin[(needy >= _FEWEST_NEIGHBOURS) & (needy > 0.6 * np.bincount(parcel, minlength=len(thin)))]] = True
-    return found
+    # A road may be cut into a parcel for each length and one for each junction.
+    road, lot = tree.query(land.lots[found], "dwithin", 0.5)
+    for row in np.flatnonzero(np.bincount(lot, minlength=len(found)) >= 3):
+        beside = shapely.union_all(land.lots[found][road[lot == row]]).buffer(0.5)
+        junction[row] = (
+            area[row] < WIDEST_M**2 and land.lots[row].boundary.intersection(beside).length > 0.7 * round_m[row]
+        )
+    return np.asarray(found | junction)

@@ -15,6 +15,8 @@ from stopsfirst.read.streets.lines import Bools, Floats, Ints, norms
 from stopsfirst.read.streets.walls import BARRIER, PLAN_EDGE, SPACING_M, Walls
 from stopsfirst.read.streets.widths import STREET_M
 
+ONE_SIDE = 0.25
+"""A share of a gap's two sides that is a good part of one."""
 _SOLE = 0.75
 _SHORTEST_FRONT_M = 3.0
 
@@ -43,34 +45,31 @@ def gap_beside(axis: Axis, gaps: list[Gap], xy: Floats, slack_m: float = 2.0) ->
     return np.where(away_m <= 1.2 * axis.radius_m[circles[nearest]] + slack_m, owner[nearest], -1)
 
 
-def flanks_of(axis: Axis, gaps: list[Gap], walls: Walls, land: Land) -> Flanks:
-    """Return what lies along some gaps."""
+def flanks_of(axis: Axis, gaps: list[Gap], marked: Bools, walls: Walls, land: Land) -> Flanks:
+    """Return what lies along some gaps, of which those `marked` are known to be roads."""
     beside = gap_beside(axis, gaps, walls.xy)
 
-    def share(marked: Bools) -> Floats:
+    def share(points: Bools) -> Floats:
         total = np.bincount(beside[beside >= 0], minlength=len(gaps))
-        return np.bincount(beside[(beside >= 0) & marked], minlength=len(gaps)) / np.maximum(total, 1)
+        return np.bincount(beside[(beside >= 0) & points], minlength=len(gaps)) / np.maximum(total, 1)
 
     on_lot = (beside >= 0) & (walls.owner >= 0)
     points = pd.DataFrame(walls.normal[on_lot], columns=["x", "y"])
     points = points.assign(lot=walls.owner[on_lot], gap=beside[on_lot], length_m=SPACING_M)
     fronts = points.groupby(["lot", "gap"], as_index=False).sum()
     fronts = fronts[fronts.length_m >= _SHORTEST_FRONT_M]
-    # A back lane does not make a lot's street needless, but a lot may have nothing more than a lane.
-    is_street = np.array([gap.width_m >= STREET_M for gap in gaps], dtype=bool)[fronts.gap]
-    fronts = fronts[is_street | ~fronts.lot.isin(fronts.lot[is_street])]
-    sole = fronts.length_m >= _SOLE * fronts.groupby("lot").length_m.transform("sum")
+    barrier, plan_edge = share(walls.owner == BARRIER), share(walls.owner == PLAN_EDGE)
+    # A lot fronts the best that it has: a street between lots, else one along the plan's edge or water, else a lane.
+    is_street = np.array([gap.width_m >= STREET_M for gap in gaps], dtype=int)
+    fronts["rank"] = (is_street * (1 + (marked | (barrier + plan_edge < ONE_SIDE))))[fronts.gap]
+    best = fronts["rank"] == fronts.groupby("lot")["rank"].transform("max")
+    best_m = fronts.length_m * best
+    sole = best_m >= _SOLE * best_m.groupby(fronts.lot).transform("sum")
     fronting = np.bincount(fronts.gap[sole & ~land.is_strip[fronts.lot]], minlength=len(gaps))
 
-    pairs = fronts[~sole & land.is_home[fronts.lot]].merge(fronts, on="lot", suffixes=("", "_other"))
+    pairs = fronts[~sole & land.is_home[fronts.lot]].merge(fronts[best], on="lot", suffixes=("", "_other"))
     here, there = pairs[["x", "y"]].to_numpy(), pairs[["x_other", "y_other"]].to_numpy()
     opposed = (here * there).sum(axis=1) < -0.6 * norms(here) * norms(there)
     through = pairs[opposed & (fronting[pairs.gap_other] > 0)].drop_duplicates(["lot", "gap"])
     backing = np.bincount(through.gap, minlength=len(gaps))
-    return Flanks(
-        fronting,
-        backing,
-        share(walls.owner == BARRIER),
-        share(walls.owner == PLAN_EDGE),
-        share(np.isin(walls.owner, np.flatnonzero(land.is_strip))),
-    )
+    return Flanks(fronting, backing, barrier, plan_edge, share(np.isin(walls.owner, np.flatnonzero(land.is_strip))))

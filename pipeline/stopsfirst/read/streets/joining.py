@@ -11,9 +11,9 @@ from shapely import LineString, Point
 
 from stopsfirst.read.shapes import Shapes, shapes_of, with_shapes
 from stopsfirst.read.streets.ends import End
-from stopsfirst.read.streets.junctions import Street
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Floats, points_at, units
+from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
 _ACROSS_VERGE_M = 60.0

@@ -16,6 +16,7 @@ from scipy.cluster.hierarchy import DisjointSet
 from stopsfirst.read.streets.axis import Axis, arms_of
 from stopsfirst.read.streets.gaps import Gap, is_bulb
 from stopsfirst.read.streets.lines import Floats, chainage, norms, points_at, smoothed, units
+from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
 _WOBBLE_M = 5.0
@@ -25,18 +26,6 @@ _THROUGH = np.cos(np.radians(42))
 _MISS_M = 3.0
 """Streets whose lines all pass this near one point meet there. Otherwise the junction is staggered."""
 _TOLERANCE_M = 0.15
-
-
-@dataclass(frozen=True, eq=False)
-class Street:
-    """One line from junction to junction."""
-
-    line: shapely.LineString
-    width_m: float
-    nodes: tuple[int, int]
-    """The circle of the axis at each end."""
-    road: int
-    """Shared by the lines that run straight on into one another."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,13 +178,3 @@ def _approach(body: Floats, junction: Floats, heading: Floats | None) -> Floats:
     return np.asarray(
         sum(k * (1 - t) ** (3 - i) * t**i * p for i, (k, p) in enumerate(zip((1, 3, 3, 1), controls, strict=True)))
     )
-
-
-def joined_streets(streets: list[Street]) -> list[list[Street]]:
-    """Group the streets that meet. A negative node is an end that meets no other."""
-    parts, at = DisjointSet(range(len(streets))), dict[int, int]()
-    for row, street in enumerate(streets):
-        for node in street.nodes:
-            if node >= 0:
-                parts.merge(at.setdefault(node, row), row)
-    return [[streets[row] for row in sorted(part)] for part in parts.subsets()]

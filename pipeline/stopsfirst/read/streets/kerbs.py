@@ -12,11 +12,37 @@ _REACH_M = 18.0
 """Half the width of the widest road whose two edges are taken for a pair."""
 _ON_LINE_M = 0.5
 _MOSTLY = 0.7
+_NARROWEST_FACE_M = 3.5
+_ROUND_A_HOME_M = 500.0
+"""A face with more edge than this for each home in it is a road with a stray point, and not a block."""
 _SAMPLES = 200
 
 
-def between_lines(lines: Shapes, homes: Shapes) -> Shapes:
-    """Return the land between pairs of lines, which need be neither joined nor closed."""
+def road_areas(roads: Shapes, edges: Shapes, lots: Shapes, homes: Shapes) -> tuple[Shapes, Shapes]:
+    """Return the reserves and the carriageways that road polygons and the lines of roads' edges draw."""
+    faces = _between(edges, homes)
+    reserves, carriageways = [roads[:0]], [roads[:0]]
+    for areas, parts in ((roads, faces[:0]), (_up_to_the_lines(faces), faces)):
+        if _are_carriageways(areas, lots):
+            carriageways.append(areas)
+        elif len(areas):
+            reserves.append(areas)
+            carriageways.append(_up_to_the_lines(_inside_verges(parts, areas)))
+    return np.concatenate(reserves), np.concatenate(carriageways)
+
+
+def _inside_verges(faces: Shapes, reserves: Shapes) -> Shapes:
+    """Return the carriageways among the faces of a drawing that has both kerbs and right-of-way lines."""
+    if len(faces) < 2:
+        return faces[:0]
+    outline = shapely.union_all(shapely.boundary(reserves))
+    shapely.prepare(outline)
+    wide = faces[2 * shapely.area(faces) / shapely.length(faces) > _NARROWEST_FACE_M]
+    return wide[[shapely.dwithin(outline, _round(face), 2 * _ON_LINE_M).mean() < 0.25 for face in wide]]
+
+
+def _between(lines: Shapes, homes: Shapes) -> Shapes:
+    """Return the faces between pairs of lines, which need be neither joined nor closed."""
     lines = np.where(shapely.get_dimensions(lines) == 2, shapely.boundary(lines), lines)
     lines = single_parts(lines)[0]
     if not len(lines):
@@ -32,19 +58,24 @@ def between_lines(lines: Shapes, homes: Shapes) -> Shapes:
     step_m = np.append(np.minimum(np.hypot(*np.diff(xy, axis=0).T), 2.0), 0)
     inked = np.bincount(face, step_m * shapely.intersects_xy(ink, xy), len(faces)) / shapely.length(faces)
     held = np.bincount(shapely.STRtree(homes).query(faces, "contains")[0], minlength=len(faces))
-    roads = faces[(inked > _MOSTLY) & ((held == 0) | (shapely.length(faces) > 500 * held))]
-    joined = shapely.union_all(shapely.buffer(roads, 1.2 * _ON_LINE_M, join_style="mitre"))
+    return np.asarray(faces[(inked > _MOSTLY) & ((held == 0) | (shapely.length(faces) > _ROUND_A_HOME_M * held))])
+
+
+def _up_to_the_lines(faces: Shapes) -> Shapes:
+    joined = shapely.union_all(shapely.buffer(faces, 1.2 * _ON_LINE_M, join_style="mitre"))
     return single_parts(np.array([shapely.buffer(joined, -0.2 * _ON_LINE_M, join_style="mitre")]))[0]
 
 
-def are_carriageways(roads: Shapes, lots: Shapes) -> bool:
+def _are_carriageways(roads: Shapes, lots: Shapes) -> bool:
     """Tell polygons that end at the kerb from those that reach the lots, or are wide enough to."""
     if not len(roads):
         return False
-    if len(lots):
-        edges = shapely.get_coordinates(roads)
-        points = shapely.points(edges[:: max(len(edges) // _SAMPLES, 1)])
-        _, gap_m = shapely.STRtree(lots).query_nearest(points, 2 * TIGHT_M, return_distance=True, all_matches=False)
-        if len(gap_m):
-            return bool(np.median(gap_m) > SLIVER_M / 2)
+    points = _round(shapely.multipolygons(roads))
+    _, gap_m = shapely.STRtree(lots).query_nearest(points, 2 * TIGHT_M, return_distance=True, all_matches=False)
+    if len(gap_m):
+        return bool(np.quantile(gap_m, 0.25) > SLIVER_M / 2)
     return bool(2 * shapely.area(roads).sum() / shapely.length(roads).sum() < TIGHT_M)
+
+
+def _round(area: shapely.Geometry) -> Shapes:
+    return np.asarray(shapely.line_interpolate_point(area.boundary, np.linspace(0, 1, _SAMPLES), normalized=True))

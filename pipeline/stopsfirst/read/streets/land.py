@@ -11,7 +11,7 @@ import shapely
 from shapely import Geometry
 
 from stopsfirst.read.shapes import LINE, POLYGON, Shapes, inner_points, kinds_of, mended, shapes_of, single_parts
-from stopsfirst.read.streets.kerbs import are_carriageways, between_lines
+from stopsfirst.read.streets.kerbs import road_areas
 from stopsfirst.read.streets.lines import Bools
 from stopsfirst.read.streets.widths import SLIVER_M, VERGE_M, WIDEST_M
 
@@ -63,7 +63,7 @@ class Land:
         blocks = polygons(shapely.buffer(polygons(shapely.union_all(grown)), -SLIVER_M / 2, join_style="mitre"))
         blocks = _without(blocks, np.concatenate([self.marked, self.carriageways]))
         inhabited = np.isin(np.arange(len(blocks)), shapely.STRtree(self.homes).query(blocks, "contains")[0])
-        return blocks[inhabited | (shapely.area(blocks) > _ISLAND_M2)]
+        return np.asarray(blocks[inhabited | (shapely.area(blocks) > _ISLAND_M2)])
 
     @property
     def is_buildings(self) -> bool:
@@ -97,16 +97,15 @@ class Land:
 def sort_land(land: gpd.GeoDataFrame, obstacles: gpd.GeoDataFrame, homes: Shapes) -> Land:
     """Sort `Features.land` and `Features.obstacles`, given the homes' shapes."""
 
-    def named(frame: gpd.GeoDataFrame, *names: str) -> Shapes:
-        return shapely.force_2d(shapes_of(frame[frame["name"].isin(names)]))
+    def named(frame: gpd.GeoDataFrame, name: str) -> Shapes:
+        return np.asarray(shapely.force_2d(shapes_of(frame[frame["name"] == name])))
 
     points = inner_points(mended(homes))
     points = points[kinds_of(points) >= 0]
     parcels, roads = polygons(named(land, "parcel")), polygons(named(land, "road"))
     parent, covering = _are_parents(parcels, parcels), _are_parents(roads, parcels)
     lots, outlines = _outermost(parcels[~parent]), named(land, "boundary")
-    drawn = [roads[~covering], between_lines(named(land, "edge"), points)]
-    paved = [are_carriageways(shapes, lots) for shapes in drawn]
+    reserves, carriageways = road_areas(roads[~covering], named(land, "edge"), lots, points)
     barriers = [
         _as_areas(np.concatenate([named(land, name), named(obstacles, name)]), half_m, lots)
         for name, half_m in _HALF_WIDTH_M.items()
@@ -116,10 +115,8 @@ def sort_land(land: gpd.GeoDataFrame, obstacles: gpd.GeoDataFrame, homes: Shapes
         homes=points,
         parks=polygons(named(land, "park")),
         barriers=np.concatenate(barriers),
-        marked=np.concatenate(
-            [polygons(named(land, "path")), *(s for s, is_ in zip(drawn, paved, strict=True) if not is_)]
-        ),
-        carriageways=np.concatenate([lots[:0], *(s for s, is_ in zip(drawn, paved, strict=True) if is_)]),
+        marked=np.concatenate([reserves, polygons(named(land, "path"))]),
+        carriageways=carriageways,
         extents=np.concatenate(
             [parcels[parent], roads[covering], polygons(outlines), polygons(shapely.polygonize(_lines(outlines)))]
         ),
@@ -129,12 +126,12 @@ def sort_land(land: gpd.GeoDataFrame, obstacles: gpd.GeoDataFrame, homes: Shapes
 def polygons(shapes: Shapes | Geometry) -> Shapes:
     """Return the areas among some shapes, single and valid."""
     parts = single_parts(mended(np.atleast_1d(np.asarray(shapes, dtype=object))))[0]
-    return parts[kinds_of(parts) == POLYGON]
+    return np.asarray(parts[kinds_of(parts) == POLYGON])
 
 
 def _lines(shapes: Shapes) -> Shapes:
     parts = single_parts(shapes)[0]
-    return parts[kinds_of(parts) == LINE]
+    return np.asarray(parts[kinds_of(parts) == LINE])
 
 
 def _are_parents(outer: Shapes, parcels: Shapes) -> Bools:

@@ -10,9 +10,9 @@ from shapely.ops import substring
 
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.streets.finder import Layout, find_streets
-from stopsfirst.read.streets.junctions import Street, joined_streets
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Bools, norms, runs
+from stopsfirst.read.streets.street import Street, joined_streets
 from stopsfirst.read.streets.walls import covered
 from stopsfirst.read.streets.widths import FRONTS_ROAD_M, STREET_M, WIDEST_M
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -9,7 +10,7 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from stopsfirst.read.streets.axis import Axis, arms_of
-from stopsfirst.read.streets.flanks import Flanks, flanks_of
+from stopsfirst.read.streets.flanks import ONE_SIDE, Flanks, flanks_of
 from stopsfirst.read.streets.gaps import Gap, is_bulb, with_tidy_ends
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Bools
@@ -20,6 +21,8 @@ _EVEN = 0.5
 _SHORT_M = 80.0
 """A doubtful gap that is shorter, and the only link between two streets, is taken for a street."""
 _BACKS = 3
+_FEWEST_LOTS = 2
+"""That show a street by needing it. A gap that is marked as road counts as needed by so many."""
 _LIKE_USUAL = 1.35
 
 
@@ -42,15 +45,13 @@ def sift(axis: Axis, gaps: list[Gap], walls: Walls, land: Land, usual_m: float) 
     wide = _open_land(gaps, marked, usual_m)
     rows = np.flatnonzero(~wide)
     gaps, marked, open_land = [gaps[row] for row in rows], marked[rows], _some(gaps, wide)
-    flanks = flanks_of(axis, gaps, walls, land)
+    flanks = flanks_of(axis, gaps, marked, walls, land)
     doubted = ~marked & _doubted(gaps, flanks, marked, usual_m)
-    needed = {id(gap.path) for gap in _some(gaps, marked | (flanks.fronting > 0))}
-    fronting = {id(gap.path): int(count) for gap, count in zip(gaps, flanks.fronting, strict=True)}
-    fronting |= {id(gap.path): 2 for gap in _some(gaps, marked & (flanks.fronting < 2))}
+    need = Counter(dict(zip(gaps, np.maximum(flanks.fronting, _FEWEST_LOTS * marked).tolist(), strict=True)))
     kept = _some(gaps, ~doubted)
-    links, left = _links(kept, [*_some(gaps, doubted & (flanks.barrier < 0.25)), *open_land], needed)
-    kept = _without_stubs(axis, [*kept, *links], needed)
-    kept = [gap for run in connected(kept) if sum(fronting.get(id(gap.path), 0) for gap in run) >= 2 for gap in run]
+    links, left = _links(kept, [*_some(gaps, doubted & (flanks.barrier < ONE_SIDE)), *open_land], need)
+    kept = _without_stubs(axis, [*kept, *links], need)
+    kept = [gap for run in connected(kept) if sum(need[gap] for gap in run) >= _FEWEST_LOTS for gap in run]
     nodes = arms_of([gap.path for gap in kept])
     left = [run for run in left if _might_be_street(run) and any(nodes[end] for gap in run for end in gap.ends)]
     return Sifted(with_tidy_ends(axis, kept), left, [gap for gap in open_land if gap in links])
@@ -120,20 +121,19 @@ def _doubted(gaps: list[Gap], flanks: Flanks, marked: Bools, usual_m: float) -> 
         & (
             (street & (flanks.backing >= _BACKS) & ~alike)
             | ((even < _EVEN) & (length_m > 2 * width_m))
-            | (flanks.barrier > 0.25)
+            | (flanks.barrier > ONE_SIDE)
             | (flanks.strip > 0.7)
-            | (flanks.plan_edge > 0.25) & (flanks.backing >= _BACKS)
+            | (flanks.plan_edge > ONE_SIDE) & (flanks.backing >= _BACKS)
             | (street & marks_roads)
         )
     )
 
 
-def _links(kept: list[Gap], doubted: list[Gap], needed: set[int]) -> tuple[list[Gap], list[list[Gap]]]:
+def _links(kept: list[Gap], doubted: list[Gap], need: Counter[Gap]) -> tuple[list[Gap], list[list[Gap]]]:
     """Return the doubted gaps without which streets would be cut off, and the runs of the others."""
     parts = _parts(kept)
-    inhabited = {
-        end for run in connected(kept) if any(id(gap.path) in needed for gap in run) for gap in run for end in gap.ends
-    }
+    needed = [run for run in connected(kept) if any(need[gap] for gap in run)]
+    inhabited = {end for run in needed for gap in run for end in gap.ends}
     links, left = [], []
     for run in sorted(connected(doubted), key=_length_m):
         ends = [end for gap in run for end in gap.ends if end in inhabited]
@@ -147,20 +147,20 @@ def _links(kept: list[Gap], doubted: list[Gap], needed: set[int]) -> tuple[list[
     return links, left
 
 
-def _without_stubs(axis: Axis, gaps: list[Gap], needed: set[int]) -> list[Gap]:
+def _without_stubs(axis: Axis, gaps: list[Gap], need: Counter[Gap]) -> list[Gap]:
     """Drop the dead ends that serve nobody: a vacant lot, a notch, or what is left of a junction."""
     while True:
         arms = arms_of([gap.path for gap in gaps])
-        kept = [gap for gap in gaps if not any(arms[end] == 1 and _is_stub(axis, gap, end, needed) for end in gap.ends)]
+        kept = [gap for gap in gaps if not any(arms[end] == 1 and _is_stub(axis, gap, end, need) for end in gap.ends)]
         if len(kept) == len(gaps):
             return gaps
         gaps = kept
 
 
-def _is_stub(axis: Axis, gap: Gap, end: int, needed: set[int]) -> bool:
+def _is_stub(axis: Axis, gap: Gap, end: int, need: Counter[Gap]) -> bool:
     if gap.is_inner:
         return True
-    if id(gap.path) in needed:
+    if need[gap] >= (1 if gap.length_m > 2 * gap.width_m else _FEWEST_LOTS):
         return False
     if not axis.is_enclosed(end):
         return gap.even < _EVEN

@@ -83,7 +83,7 @@ def _sampled(areas: Shapes, inside: bool) -> Walls:
     rings = shapely.get_rings(shapely.orient_polygons(areas, exterior_cw=inside))
     rings = rings[shapely.length(rings) > 4 * SPACING_M]
     if not len(rings):
-        return Walls(*np.zeros((2, 0, 2)), np.zeros(0, int), np.zeros(0), np.zeros(0), np.zeros(0, int))
+        return Walls(np.zeros((0, 2)), np.zeros((0, 2)), np.zeros(0, int), np.zeros(0), np.zeros(0), np.zeros(0, int))
     middle = shapely.get_coordinates(shapely.centroid(shapely.multipolygons(areas)))[0]
     found = []
     for ring in rings:
