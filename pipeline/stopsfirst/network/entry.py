@@ -7,7 +7,7 @@ import shapely
 from shapely import Point
 
 from stopsfirst.errors import InputError
-from stopsfirst.network.entry_guess import guess_entry
+from stopsfirst.network.entry_guess import guess_entry, ranks_of
 from stopsfirst.network.graphs import Bools, Floats, Ints, components
 from stopsfirst.network.links import Links
 from stopsfirst.notes import Note
@@ -18,6 +18,7 @@ NEAR_ROAD_M = 250.0
 _ISLAND_SHARE = 0.2
 """Roads shorter in all than this share of the longest network nearby are a stray piece."""
 _MOVED_FAR_M = 25.0
+_AT_ONCE_M = 0.1
 
 
 def place_entry(links: Links, site: SiteData) -> tuple[Links, int, list[Note]]:
@@ -40,7 +41,9 @@ def place_entry(links: Links, site: SiteData) -> tuple[Links, int, list[Note]]:
     real = near[length[circuit[near]] >= _ISLAND_SHARE * length[circuit[near]].max()]
     link = real[gap_m[real].argmin()]
     split, nodes = links.split(np.array([point]), np.array([link]))
-    note = _note(site, gap_m[link], links.frame["name"][link], Point(split.xy[nodes[0]]))
+    note = _note(
+        site, gap_m[link], _street(links, real[gap_m[real] <= gap_m[link] + _AT_ONCE_M]), Point(split.xy[nodes[0]])
+    )
     return split, int(nodes[0]), note
 
 
@@ -71,6 +74,12 @@ def _guess(links: Links, main: Bools, site: SiteData) -> Point:
     if likely is not None and shapely.distance(links.lines[main], likely).min() <= NEAR_ROAD_M:
         return likely
     return guess_entry(Links(links.frame[main].reset_index(drop=True)), site.homes, site.area)
+
+
+def _street(links: Links, meeting: Ints) -> str:
+    """Return the name of the highest road of those that meet at the entry."""
+    names = links.frame["name"].to_numpy()[meeting]
+    return str(min(zip(ranks_of(links)[meeting], names == "", names, strict=True))[-1])
 
 
 def _note(site: SiteData, moved_m: float, street: str, point: Point) -> list[Note]:

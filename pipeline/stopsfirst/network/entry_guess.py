@@ -44,7 +44,8 @@ def guess_entry(links: Links, homes: gpd.GeoDataFrame, area: Geometry | None) ->
 
     arcs = links.drivable
     graph = sparse(links.tail[arcs], links.head[arcs], links.length.repeat(2)[arcs], len(nodes))
-    middle = _least(np.flatnonzero(used), shapely.distance(nodes, points.centroid))
+    two_way = links.arms(links.flag("street") & links.drivable[1::2]) > 0
+    middle = _least(_those(np.flatnonzero(used), two_way), shapely.distance(nodes, points.centroid))
     in_m, out_m = (dijkstra(way, indices=middle, min_only=True) for way in (graph.T, graph))
     within = np.union1d(np.flatnonzero((used > 0) & (~outside | (edge_m <= _SAME_M))), middle)
     approach_m = dijkstra(graph.T, indices=within, min_only=True)
@@ -53,8 +54,12 @@ def guess_entry(links: Links, homes: gpd.GeoDataFrame, area: Geometry | None) ->
     near = np.where(outside, _up_to(edge_m, _OUTSIDE_M) & _up_to(approach_m, _APPROACH_M), _up_to(edge_m, _INSIDE_M))
     choices = _those(choices, near)
     choices = choices if near.any() else _those(choices, ~outside)
-    choices = _those(choices, np.isclose(in_m, out_m, rtol=0, atol=_DETOUR_M + _SAME_M))
-    choices = _those(_least(choices, _ranks(links)), outside)
+    # One-way streets round the middle itself add the same to every way out.
+    longer_m = np.subtract(out_m, in_m, where=used > 0, out=np.zeros(len(nodes)))
+    choices = _those(choices, _up_to(np.abs(longer_m - np.median(longer_m[within])), _DETOUR_M))
+    ranks = np.full(len(nodes), np.inf)
+    np.minimum.at(ranks, links.tail, ranks_of(links).repeat(2))
+    choices = _those(_least(choices, ranks), outside)
     if outside[choices].any():
         choices = _busiest(choices, graph.T, in_m, np.where(outside, edge_m, 0))
     else:
@@ -97,14 +102,11 @@ def _cut_at_the_edge(links: Links, estate: Geometry) -> Links:
     return links.split(shapely.points(xy), crossing[link], _SAME_M)[0]
 
 
-def _ranks(links: Links) -> Floats:
-    """[node]: the rank of its highest road, from 0. Nobody waits for a bus on a motorway or in a service lane."""
+def ranks_of(links: Links) -> Floats:
+    """[link]: 0 for the highest class of road. Nobody waits for a bus on a motorway or in a service lane."""
     frame = links.frame
     rank = frame.road_class.map(_RANKS).fillna(frame.tier.map({"main": _MAIN})).fillna(_LOCAL).to_numpy(float)
-    rank = np.select([~links.flag("street"), frame.tier == "tight"], [_NO_STREET, _TIGHT], rank)
-    ranks = np.full(len(links.xy), np.inf)
-    np.minimum.at(ranks, links.tail, rank.repeat(2))
-    return ranks
+    return np.select([~links.flag("street"), frame.tier == "tight"], [_NO_STREET, _TIGHT], rank)
 
 
 def _busiest(choices: Ints, inward: csr_array, in_m: Floats, beyond_m: Floats) -> Ints:

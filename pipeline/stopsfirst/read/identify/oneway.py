@@ -6,12 +6,13 @@ import numpy as np
 import pandas as pd
 
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.identify.road_codes import by_value, fields_in, labelled, named, spelt
+from stopsfirst.read.identify.road_codes import by_value, fields_in, named, spelt
 from stopsfirst.read.values import (
     asked_field,
     fields_named,
     fields_of,
     key,
+    labelled,
     listed,
     numbers,
     only_field,

@@ -7,9 +7,9 @@ from functools import partial
 import pandas as pd
 
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.identify.road_codes import Marks, by_value, fields_in, labelled, named, spelt, unused
+from stopsfirst.read.identify.road_codes import Marks, by_value, fields_in, named, spelt, unused
 from stopsfirst.read.site import ROAD_CLASSES
-from stopsfirst.read.values import NO, YES, codes, fields_of, key, listed, numbers, texts, words
+from stopsfirst.read.values import NO, YES, codes, fields_of, key, labelled, listed, numbers, texts, words
 from stopsfirst.read.vocabulary.road_formats import WORDED
 from stopsfirst.read.vocabulary.road_meanings import MINOR_CLASSES, Codes, RoadFormat
 from stopsfirst.read.vocabulary.roads import (
@@ -166,10 +166,10 @@ def _look_at_the_rest(frame: pd.DataFrame, marks: Marks, notes: list[Note]) -> N
     for name in fields_of(frame):
         if name in passed or (held := _few_values(labelled(frame, name))) is None:
             continue
-        if key(name) == "tier" and set(codes(held)) & set(TIERS):
+        meant = {value: _meanings(value) for value in set(held)}
+        if (key(name) == "tier" and set(codes(held)) & set(TIERS)) or all(m == {"plain"} for m in meant.values()):
             continue
         whole = held.map({value: bool(_WHOLE.get(key(value), set()) - {"plain"}) for value in set(held)}).astype(bool)
-        meant = {value: _meanings(value) for value in set(held)}
         classes = {meaning for meanings in meant.values() for meaning in meanings} & {*ROAD_CLASSES, "no_road"}
         hinted = bool(CLASS_HINT.search(key(name)) or named(frame[[name]], CLASS_FIELDS))
         share = held.map(meant).map(bool).mean()

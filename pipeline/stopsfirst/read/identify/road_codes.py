@@ -29,11 +29,6 @@ def _cuts(word: str, name: str) -> bool:
     return len(word) >= _SHAPEFILE_LETTERS - 2 and name.startswith(word)
 
 
-def labelled(frame: pd.DataFrame, name: str) -> pd.Series:
-    """Return a field's values, as their labels if the file has a coded domain for it."""
-    return frame.get(f"{name}:label", frame[name]).rename(name)
-
-
 def spelt(values: pd.Series) -> pd.Series:
     """Return values as the tables write them, so that 5, 5.0 and '05' are one, as are 'A Road' and 'A_ROAD'."""
 

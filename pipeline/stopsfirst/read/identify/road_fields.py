@@ -7,9 +7,9 @@ import pandas as pd
 import shapely
 
 from stopsfirst.notes import Note
-from stopsfirst.read.identify.road_codes import labelled, named, unused
+from stopsfirst.read.identify.road_codes import named, unused
 from stopsfirst.read.shapes import Shapes, heights_of
-from stopsfirst.read.values import NO, codes, fields_named, first_field, listed, numbers, texts
+from stopsfirst.read.values import NO, codes, fields_named, first_field, labelled, listed, numbers, texts
 from stopsfirst.read.vocabulary.road_meanings import RoadFormat
 from stopsfirst.read.vocabulary.roads import (
     ALLOWED,

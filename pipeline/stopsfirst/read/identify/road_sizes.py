@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.identify.road_codes import labelled, named, unused
-from stopsfirst.read.values import codes, fields_of, key, listed, numbers, texts
+from stopsfirst.read.identify.road_codes import named, unused
+from stopsfirst.read.values import codes, fields_of, key, labelled, listed, numbers, texts
 from stopsfirst.read.vocabulary.road_meanings import RoadFormat
 from stopsfirst.read.vocabulary.roads import ALLOWED, LANE_FIELDS, TIERS, WIDTH_FIELD, WIDTH_UNITS
 

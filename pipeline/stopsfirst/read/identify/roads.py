@@ -110,9 +110,9 @@ def with_road_options(roads: gpd.GeoDataFrame, options: SiteOptions, label: str)
 def _chosen(frame: gpd.GeoDataFrame, where: str | None, label: str, notes: list[Note]) -> gpd.GeoDataFrame:
     if not where or frame.empty:
         return frame
-    kept = matching(frame, where, label)
+    kept = matching(frame, where, label, flag="--roads-where")
     if not kept.any():
-        seen = values_seen(frame, where, label)
+        seen = values_seen(frame, where, label, flag="--roads-where")
         raise InputError(f'--roads-where "{where}" matches no road of {label}. {seen}'.strip())
     message = f"--roads-where keeps {kept.sum():,} of {counted(len(frame), 'line')}. The rest are not walked either."
     notes.append(Note("info", "roads_where", message))

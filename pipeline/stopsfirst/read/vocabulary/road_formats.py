@@ -136,7 +136,7 @@ BD_TOPO = RoadFormat(
                 "secondary": "3",
                 "tertiary": "4",
                 "residential": "5",
-                "living_street": "6",
+                "service": "6",
             },
         ),
         Codes("accesvehiculeleger accesvl", {"no_bus": "physiquementimpossible", "private": "restreintauxayantsdroit"}),
@@ -224,7 +224,7 @@ HERE = RoadFormat(
         Codes("ferrytype", {"no_road": "b r"}),
     ),
     # From and To the reference node, at which a line starts.
-    direction=Codes("dirtravel traveldirection", {"both": "b", "forward": "f", "backward": "t", "none": "n"}),
+    direction=Codes("dirtravel traveldirection", {"both": "b", "forward": "f from", "backward": "t to", "none": "n"}),
     names=("stname",),
     lanes="physlanes",
     nodes=("refinid", "nrefinid"),

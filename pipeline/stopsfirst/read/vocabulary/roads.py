@@ -57,7 +57,7 @@ CLASSES = {
 """Each is known as a whole value, and as a word of a longer one, such as 'Minor collector'."""
 WHOLE_CLASSES = {
     "secondary": "main major",
-    "unclassified": "minor minorroad",
+    "unclassified": "minor minorroad commercial industrial rural",
     "residential": "access",
     "no_bus": "closed restricted emergency emergencyonly",
     "plain": "road street lane public other unknown",
