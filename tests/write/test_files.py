@@ -162,3 +162,10 @@ def test_a_plain_table_and_an_empty_layer_read_back(study, tmp_path, monkeypatch
     assert (len(again["homes"]), set(again["homes"])) == (rows, set(study.homes))
     with closing(sqlite3.connect(tmp_path / "a.gpkg")) as opened:
         assert ("table", "attributes") in opened.execute("SELECT table_name, data_type FROM gpkg_contents")
+
+
+def test_reading_leaves_nothing_beside_a_geopackage_that_qgis_has_edited(folder):
+    with closing(sqlite3.connect(folder / "more/estate.gpkg")) as edited:
+        edited.execute("PRAGMA journal_mode = WAL")
+    sf.read_site(folder)
+    assert [path.name for path in (folder / "more").iterdir()] == ["estate.gpkg"]

@@ -140,6 +140,8 @@ def unread(name: str, label: str, refusal: InputError) -> Layer:
 
 def deferred(sample: Layer, count: int, load: Callable[[], Layer]) -> Layer:
     """Return a large layer that has no index. It is loaded whole, but only once its features are wanted."""
+    if len(sample.kinds) != 1:
+        return load()
     loaded = cache(load)
     return replace(sample, rest=Rest(count, lambda: loaded().bounds, lambda window: loaded().read(window)))
 

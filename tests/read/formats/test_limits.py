@@ -2,11 +2,12 @@ import struct
 import zipfile
 
 import openpyxl
+import pandas as pd
 import pytest
 
 from stopsfirst.read.files import opened
 from stopsfirst.read.formats import limits, table
-from tests.read.plans import EAST, NORTH, lots, refusal
+from tests.read.plans import EAST, NORTH, assert_is_the_plan, lots, read, refusal, roads
 
 POINT = struct.pack("<BIdd", 1, 1, EAST, NORTH)
 DEEP = 50_000
@@ -103,3 +104,10 @@ def test_blocks_are_counted_before_they_are_expanded(tmp_path):
     drawing.saveas(tmp_path / "a.dxf")
     with opened(tmp_path / "a.dxf", "") as dataset:
         assert dataset.contents() == "0 (1 line); TREES (not read)"
+
+
+def test_a_long_layer_of_lots_and_then_roads_is_not_told_by_its_first_rows(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "ROWS", 5)
+    monkeypatch.setattr(limits, "SAMPLE_ROWS", 3)
+    pd.concat([lots(), roads()]).to_file(tmp_path / "a.gpkg")
+    assert_is_the_plan(read(tmp_path / "a.gpkg"))

@@ -24,8 +24,18 @@ def read_only_uri(path: PurePath) -> str:
 @contextmanager
 def read_only(path: Path) -> Iterator[sqlite3.Connection]:
     """Open a database without making or changing it."""
-    with closing(sqlite3.connect(read_only_uri(path.absolute()), _WAIT_S, uri=True)) as database:
+    uri = read_only_uri(path.absolute()) + "&immutable=1" * _is_at_rest(path)
+    with closing(sqlite3.connect(uri, _WAIT_S, uri=True)) as database:
         yield database
+
+
+def _is_at_rest(path: Path) -> bool:
+    """Tell whether a database keeps a write-ahead log and nobody has it open. Reading it would leave a log behind."""
+    try:
+        with path.open("rb") as file:
+            return file.read(19)[18:] == b"\2" and not Path(f"{path.resolve()}-wal").exists()
+    except OSError:
+        return False
 
 
 def is_locked(path: Path) -> bool:

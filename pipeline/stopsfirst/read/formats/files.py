@@ -66,7 +66,10 @@ def _namesakes(path: Path) -> list[Path]:
 
 def _names_in(folder: Path) -> list[str]:
     try:
-        return [part.name for part in folder.iterdir()]
+        parts = list(folder.iterdir())
+        # Only a folder that might be a feed is worth looking through for results.
+        is_close = any(part.name.lower() == "stops.txt" for part in parts)
+        return [part.name for part in parts if not (is_close and _is_output(part))]
     except OSError as error:
         raise unreadable(folder.name, error) from error
 
@@ -185,7 +188,9 @@ def files_read(given: Any) -> list[Path]:
 
 
 def _parts(path: Path) -> list[Path]:
-    if path.is_dir() and format_of(path) != "folder":
+    if path.is_dir() and format_of(path) == "gtfs":
+        return sorted(part for part in path.iterdir() if part.suffix.lower() == ".txt")
+    if path.suffix.lower() == ".gdb":
         return sorted(part for part in path.iterdir() if part.is_file() and part.suffix != ".lock")
     if path.is_dir():
         return [part for member in members(path) for part in _parts(member)]

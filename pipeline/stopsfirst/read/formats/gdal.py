@@ -28,7 +28,7 @@ from stopsfirst.read.formats.nested import with_nested
 from stopsfirst.read.formats.scratch import plainly_named
 from stopsfirst.read.formats.shapefile import shapefile_encoding
 from stopsfirst.read.layer import Layer, Rest, deferred, layer_label, unread
-from stopsfirst.read.shapes import Bounds
+from stopsfirst.read.shapes import Bounds, kinds_of, shapes_of
 from stopsfirst.read.values import fields_named, texts
 
 _INDEXED = {".gpkg", ".shp", ".fgb", ".sqlite", ".tab"}
@@ -109,7 +109,7 @@ class _Source:
 
     def layer(self) -> Layer:
         """Return the layer, whole unless it is large and can be read by window."""
-        source, rest = self, None
+        source, rest, one_kind = self, None, True
         if self.path.is_dir() or self.path.suffix.lower() in _INDEXED:
             with guarded(self.label):
                 info = pyogrio.read_info(self.path, self.name, self.code_page and _AS_BYTES, force_total_bounds=True)
@@ -118,9 +118,18 @@ class _Source:
             if info["features"] > (limits.SAMPLE_ROWS if one_kind else limits.ROWS) and info["total_bounds"]:
                 rest = Rest(info["features"], partial(info.get, "total_bounds"), source.read)
         frame = source.read(None, limits.SAMPLE_ROWS if rest else None)
-        if rest and frame.geometry.isna().all():
+        if rest and not source._is_told_by(frame, 0 if one_kind else rest.count):
             frame, rest = source.read(None), None
         return Layer(self.name or "", self.label, frame, frame.crs, notes=tuple(self.notes[:1]), rest=rest)
+
+    def _is_told_by(self, first: gpd.GeoDataFrame, count: int) -> bool:
+        """Tell whether a layer holds one kind of thing, by its first features and, given their count, its last."""
+        shapes = list(shapes_of(first))
+        if count:
+            with guarded(self.label):
+                last = pyogrio.raw.read(self.path, self.name, columns=[], skip_features=count - limits.SAMPLE_ROWS)[2]
+            shapes += list(from_wkb(last, self.label))
+        return len(set(kinds_of(np.array(shapes, dtype=object))) - {-1}) == 1
 
     def read(self, window: Bounds | None, most: int | None = None) -> gpd.GeoDataFrame:
         """Return the features that reach into a window."""

@@ -8,7 +8,6 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -28,7 +27,7 @@ from stopsfirst.read.values import listed
 _DAMAGE = (zipfile.BadZipFile, zlib.error, DefusedXmlException, EOFError, LookupError, SyntaxError, TypeError)
 _EMPTY_CELLS = re.compile(rb'(?:<c r="[^>]*/>)++|<c r="[^>]*></c>')
 _EMPTY_ROW = re.compile(rb'<row r="[^>]*(?:/>|></row>)')
-_ROW_END = re.compile(rb"</(?:\w+:)?row>")
+_SHARED_BYTES = 50 * limits.MB
 
 
 def read_workbook(path: Path, label: str) -> list[Layer]:
@@ -41,6 +40,9 @@ def read_workbook(path: Path, label: str) -> list[Layer]:
             parts = [part for part in archive.infolist() if not re.search("media/|Pictures/", part.filename)]
             if (size := sum(part.file_size for part in parts)) > limits.TEXT_BYTES:
                 raise limits.too_large(f"{label}, unpacked,", size, limits.TEXT_BYTES)
+            tables = [part.file_size for part in parts if re.search("(Strings|styles|workbook).xml", part.filename)]
+            if max(tables, default=0) > _SHARED_BYTES:
+                raise limits.too_large(f"The text or styles of {label}", max(tables), _SHARED_BYTES)
             is_open_document = "content.xml" in archive.namelist()
             sheets = list(open_document_sheets(archive, label) if is_open_document else _excel_sheets(data))
     except InputError:
@@ -87,12 +89,17 @@ def _excel_sheet(book: Any, own: Any) -> Sheet:
     """Read the cells that hold something. openpyxl's own rows are padded out to the last one that is formatted."""
     with own._get_source() as source:
         xml = _EMPTY_ROW.sub(b"", _EMPTY_CELLS.sub(b"", source.read()))
-    sheet = Sheet(own.title, too_long=next(islice(_ROW_END.finditer(xml), limits.ROWS, None), None) is not None)
+    sheet = Sheet(own.title, too_long=_count("row", xml) > limits.ROWS or _count("c", xml) > limits.CELLS)
     parser = WorkSheetParser(io.BytesIO(xml), own._shared_strings, True, book.epoch, book._date_formats)
     for number, cells in () if sheet.too_long else parser.parse():
         values = {cell["column"]: _shown(ReadOnlyCell(own, **cell)) for cell in cells if cell["value"] is not None}
         sheet.add(number, values, hidden=parser.row_dimensions.pop(str(number), {}).get("hidden") in ("1", "true"))
     return sheet
+
+
+def _count(tag: str, xml: bytes) -> int:
+    prefix = re.search(rb"<(\w+:|)sheetData", xml)
+    return xml.count(b"</%b%b>" % (prefix[1], tag.encode())) if prefix else 0
 
 
 def _shown(cell: Any) -> Any:
