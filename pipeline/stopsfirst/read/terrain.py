@@ -16,7 +16,6 @@ from pyproj import CRS
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.ground import Ground, on_earth
 from stopsfirst.read.formats.files import local_path
-from stopsfirst.read.site import SiteData
 
 _Floats = NDArray[np.float64]
 _Window = tuple[tuple[int, int], ...]
@@ -62,12 +61,11 @@ def heights_at(given: Any, ground: Ground, xy: _Floats) -> _Floats:
     return heights
 
 
-def clipped_raster(given: Any, site: SiteData) -> bytes:
-    """Return a GeoTIFF of the cells under a site. They are not resampled, so its heights are the whole raster's."""
+def clipped_raster(given: Any, ground: Ground, xy: _Floats) -> bytes:
+    """Return a GeoTIFF of the cells round some points. They are not resampled, so no height changes."""
     rasterio = import_extra("rasterio", "terrain", "--dem")
-    xy = np.vstack([frame.get_coordinates() for frame in (site.homes, site.roads)])
     with opened_raster(given) as raster, rasterio.MemoryFile() as file:
-        window = _cells_at(raster, site.ground, xy)[1]
+        window = _cells_at(raster, ground, xy)[1]
         grid, crs = _metres(raster, window), _crs(raster)
         layout = {"height": grid.shape[0], "width": grid.shape[1], "count": 1, "dtype": grid.dtype}
         placing = {"crs": crs and crs.to_2d().to_wkt(), "transform": raster.window_transform(window)}

@@ -65,7 +65,7 @@ class Map:
     def xml(self, order=("node", "way", "relation"), sign=1):
         lines = ['<?xml version="1.0" encoding="UTF-8"?>', '<osm version="0.6">']
         for e in sorted(self.elements, key=lambda e: order.index(e["type"])):
-            extra = "".join(f' {key}="{e[key]}"' for key in ("lon", "lat", "action") if key in e)
+            extra = "".join(f' {key}="{e[key]}"' for key in ("lon", "lat", "action", "version", "visible") if key in e)
             lines.append(f'<{e["type"]} id="{sign * e["id"]}"{extra}>')
             lines += [f'<nd ref="{sign * ref}"/>' for ref in e.get("nodes", ())]
             lines += [
@@ -99,6 +99,7 @@ def village():
     m.relation(rings, "type=multipolygon building=apartments building:flats=24")
     turn = [("way", west, "from"), ("node", m.node(100, 0), "via"), ("way", north, "to")]
     m.relation(turn, "type=restriction restriction=no_left_turn")
+    m.relation([("way", west, "")], "type=route route=bus")
     return m
 
 

@@ -2,7 +2,7 @@
 
 import json
 import threading
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -10,6 +10,7 @@ from shapely.geometry import mapping
 
 SILENCE = "silence"
 HANG_UP = "hang up"
+TRICKLE = "trickle"
 
 
 def match(name, shape):
@@ -38,11 +39,19 @@ class _Handler(BaseHTTPRequestHandler):
     def _answer(self, answers):
         """Give the next answer: a status, bytes, JSON or a misbehaviour. The last one is repeated."""
         answer = answers.pop(0) if len(answers) > 1 else answers[0]
+        self.server.agents.append(self.headers["User-Agent"])
+        if answer == TRICKLE:
+            with suppress(OSError):
+                self.wfile.write(b"HTTP/1.0 200 OK\r\nSlow: ")
+                while not self.server.closing.wait(0.02):
+                    self.wfile.write(b"z")
+            return
         if answer == SILENCE:
             self.server.closing.wait()
             return
         body = answer if isinstance(answer, bytes) else json.dumps(answer).encode()
         self.send_response(answer if isinstance(answer, int) else 200)
+        self.send_header("Retry-After", self.server.retry_after)
         self.send_header("Location", "/elsewhere")
         self.send_header("Content-Length", str(len(body) + (answer == HANG_UP)))
         self.end_headers()
@@ -56,6 +65,7 @@ class _Handler(BaseHTTPRequestHandler):
 def serving(overpass=(), nominatim=()):
     with ThreadingHTTPServer(("127.0.0.1", 0), _Handler) as server:
         server.overpass, server.nominatim, server.asked = list(overpass), list(nominatim), []
+        server.agents, server.retry_after = [], ""
         server.closing = threading.Event()
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()

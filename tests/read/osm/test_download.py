@@ -13,7 +13,7 @@ from stopsfirst.cli import main
 from stopsfirst.errors import InputError
 from stopsfirst.read.osm import download_osm
 from tests.read.osm.maps import codes, contents, degrees, metres, village
-from tests.read.osm.server import HANG_UP, SILENCE, match, serving
+from tests.read.osm.server import HANG_UP, SILENCE, TRICKLE, match, serving
 
 AREA = shapely.box(*degrees(0, 0), *degrees(300, 300))
 GOOD = {"elements": village().elements}
@@ -32,8 +32,8 @@ def server(monkeypatch, tmp_path):
         yield running
 
 
-def download(place=None, area=AREA, entry=None):
-    return download_osm(place=place, area=None if place else area, entry=entry, margin_m=100, proposed=False)
+def download(place=None, area=AREA, entry=None, **more):
+    return download_osm(place=place, area=None if place else area, entry=entry, margin_m=100, proposed=False, **more)
 
 
 def test_download_equals_the_file_of_the_same_data(server, tmp_path):
@@ -90,6 +90,7 @@ def test_failed_look_up_gets_its_cause_and_downloads_nothing(server, answer, mes
     ("answer", "message"),
     [
         (504, "too busy"),
+        pytest.param(b"[" * 100_000, "not OpenStreetMap data", id="too deep"),
         (400, "HTTP 400"),
         (302, "HTTP 302"),
         (CUT_SHORT, "cut its answer short.*timed out"),
@@ -111,9 +112,60 @@ def test_failed_download_gets_its_cause_and_is_not_cached(server, monkeypatch, t
     assert not list(tmp_path.iterdir())
 
 
-def test_server_that_is_busy_once_is_asked_again(server):
-    server.overpass = [429, GOOD]
+@pytest.mark.parametrize(("status", "retry_after", "pause"), [(429, "", 30), (429, "45", 45), (503, "20", 20)])
+def test_server_that_is_busy_is_asked_again_after_the_wait_that_it_asks_for(server, status, retry_after, pause):
+    server.overpass, server.retry_after = [status, GOOD], retry_after
     assert len(download().homes) == 3
+    assert server.pauses == [pause]
+
+
+@pytest.mark.parametrize(("retry_after", "asked"), [("", 2), ("3600", 1), ("Fri, 01 Jan 2100 00:00:00 GMT", 1)])
+def test_server_that_stays_busy_is_left_alone(server, retry_after, asked):
+    server.overpass, server.retry_after = [429], retry_after
+    with pytest.raises(InputError, match="too busy"):
+        download()
+    assert len(server.asked) == asked
+
+
+def test_each_request_names_the_application_and_look_ups_keep_a_second_apart(server):
+    server.nominatim = [[]]
+    for _ in range(2):
+        with pytest.raises(InputError, match="no place"):
+            download("Nowhere")
+    download()
+    assert [agent.split("/")[0] for agent in server.agents] == ["stopsfirst"] * 3
+    assert all(0 < pause <= 1 for pause in server.pauses)
+    assert server.pauses
+
+
+@pytest.mark.parametrize("place", [None, "Village"])
+def test_server_that_trickles_is_given_up_at_the_deadline(server, place):
+    server.overpass = server.nominatim = [TRICKLE]
+    with pytest.raises(InputError, match=r"after 0\.2 s\. Raise --download-limit"):
+        download(place, limit_s=0.2)
+
+
+def test_longer_deadline_gives_the_query_longer(server):
+    download()
+    download(limit_s=6000)
+    assert [re.search(r"timeout:(\d+)", query)[1] for query in server.asked] == ["40", "580"]
+
+
+def test_endless_answer_is_cut_off(server, monkeypatch):
+    monkeypatch.setattr("stopsfirst.read.osm.fetch.MOST_ANSWER_BYTES", 100)
+    with pytest.raises(InputError, match="more than is read"):
+        download()
+
+
+def test_land_round_the_whole_box_is_asked_for_even_of_a_server_without_areas(server):
+    server.overpass = [{"elements": [], "remark": "runtime error: open64: No such file /osm3s_areas"}, GOOD]
+    download()
+    with_areas, without = server.asked
+    assert AREA.contains(shapely.Point(re.search(r"is_in\((.*?),(.*?)\)", with_areas).groups()[::-1]))
+    assert 'way(pivot.here)["landuse"]' in with_areas
+    assert "is_in" not in without
+    norths = [float(box.split(",")[2]) for box in re.findall(r'way\["landuse"\]\((.*?)\)', without)]
+    assert max(norths) > degrees(0, 10_000)[1]
 
 
 def test_silent_server_is_given_up_after_the_timeout_set_in_osmnx(server, monkeypatch):

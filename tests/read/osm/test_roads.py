@@ -192,3 +192,63 @@ def test_obstacles_are_those_at_ground_level(tmp_path):
     for y, tags in enumerate(lines.split(",")):
         m.way([(0, 100 + y), (100, 100 + y)], tags)
     assert sorted(m.read(tmp_path).obstacles.name) == ["building", "motorway", "railway", "water", "water"]
+
+
+@pytest.mark.parametrize(
+    ("gate", "side", "closed"),
+    [
+        ("barrier=gate motor_vehicle=no", "footway", True),
+        ("barrier=lift_gate", "footway", True),
+        ("barrier=gate", "footway", False),
+        ("barrier=gate motor_vehicle=no", "service", False),
+        ("barrier=bollard removed=yes", "footway", None),
+    ],
+)
+def test_gate_for_vehicles_does_not_belong_to_a_footpath(tmp_path, gate, side, closed):
+    m = Map()
+    street = m.way([(0, 0), (100, 0), (200, 0)])
+    m.way([(100, 0), (100, 100)], f"highway={side}")
+    m.node(100, 0, gate)
+    source = m.read(tmp_path)
+    assert ("none" in set(source.roads.bus[source.roads.way_id == street])) == bool(closed)
+    assert codes(source.notes) == ([] if closed is None else ["barrier"])
+
+
+def test_square_is_walked_round_whether_it_is_a_way_or_a_multipolygon(tmp_path):
+    way, relation = Map(), Map()
+    way.box(0, 0, 40, 40, "highway=pedestrian area=yes")
+    relation.relation([("way", relation.box(0, 0, 40, 40), "outer")], "type=multipolygon highway=pedestrian")
+    roads = relation.read(tmp_path).roads
+    assert roads.to_csv() == way.read(tmp_path).roads.to_csv()
+    assert roads[["bus", "walk", "pavement"]].to_numpy().tolist() == [["none", True, True]]
+
+
+@pytest.mark.parametrize(
+    ("tags", "modes"),
+    [
+        ("railway=station", ["rail"]),
+        ("railway=halt", ["rail"]),
+        ("railway=station station=subway", ["rail"]),
+        ("public_transport=station train=yes", ["rail"]),
+        ("railway=station station=light_rail", ["tram"]),
+        ("railway=tram_stop", ["tram"]),
+        ("railway=tram_stop highway=bus_stop", ["bus", "tram"]),
+        ("railway=station station=miniature", []),
+        ("railway=station usage=tourism", []),
+        ("railway=station disused=yes", []),
+        ("railway=subway_entrance", []),
+        ("disused:railway=station public_transport=station train=yes", []),
+        ("disused:highway=bus_stop public_transport=platform bus=yes", []),
+    ],
+)
+def test_mode_of_a_stop(tmp_path, tags, modes):
+    m = Map()
+    m.node(0, 0, tags)
+    assert m.read(tmp_path).bus_stops["mode"].tolist() == modes
+
+
+def test_station_with_an_outline_and_a_node_is_one_stop(tmp_path):
+    m = Map()
+    m.box(0, 0, 200, 40, "railway=station name=Outline")
+    m.node(20, 20, "railway=station name=Node")
+    assert m.read(tmp_path).bus_stops["name"].tolist() == ["Node"]

@@ -69,6 +69,34 @@ def use(text, proposed=False):
         ("maxweight=3.5 maxweight:bus=none", "both"),
         ("maxweight=7.5 maxweight:conditional=none~@~destination", "both"),
         ("maxweight:hgv=7.5", "both"),
+        ("maxweight=7.5~tonnes", "none"),
+        ("maxweight=5~tons", "none"),
+        ("maxweight=7,500~kg", "none"),
+        ("maxweight=7,500~t", "none"),
+        ("maxweight=18;7.5", "none"),
+        ("maxweight:forward=7.5", "against"),
+        ("maxaxleload=5T", "none"),
+        ("maxheight=2.1~metres", "none"),
+        ("maxheight=2m10", "none"),
+        ("maxheight=9~feet~6~inches", "none"),
+        ("maxheight=4.5~Meters", "both"),
+        ("maxheight:backward=2", "along"),
+        ("width=1.8", "none"),
+        ("width=180~cm", "none"),
+        ("width=3", "both"),
+        ("impassable=yes", "none"),
+        ("smoothness=impassable", "none"),
+        ("smoothness=bad", "both"),
+        ("disused=yes foot=yes", "none"),
+        ("highway=Residential oneway=Yes", "along"),
+        ("oneway=yes oneway:bus=No", "both"),
+        ("oneway=yes busway:both=opposite_lane", "both"),
+        ("oneway=yes busway:right=lane busway:right:oneway=-1", "both"),
+        ("oneway=yes psv=opposite_lane", "both"),
+        ("access=private,bus", "both"),
+        ("access=no access:bus=yes", "both"),
+        ("motor_vehicle=no bus:lanes=designated|designated", "both"),
+        ("motor_vehicle=no lanes:bus:forward=1", "along"),
     ],
 )
 def test_where_a_bus_may_drive(tags, bus):
@@ -124,6 +152,11 @@ def test_proposed_road_counts_only_on_request():
     assert (street.forward, codes(street.notes)) == (True, ["road_proposed"])
 
 
+@pytest.mark.parametrize("tags", ["disused=yes", "abandoned=yes", "demolished=yes"])
+def test_road_that_is_out_of_use_is_left_out(tags):
+    assert use(tags).code == "disused_left_out"
+
+
 @pytest.mark.parametrize(
     ("tags", "code"),
     [
@@ -133,6 +166,16 @@ def test_proposed_road_counts_only_on_request():
         ("oneway=reversible", "reversible_road"),
         ("motor_vehicle:conditional=no~@~(08:00-09:00)", "timed_rule_ignored"),
         ("maxheight=2", "too_small_for_bus"),
+        ("maxheight=low", "unknown_tag_value"),
+        ("maxweight=7~stone", "unknown_tag_value"),
+        ("width=narrow", "unknown_tag_value"),
+        ("oneway:bus=sometimes", "unknown_tag_value"),
+        ("motor_vehicle:backward=nein", "unknown_tag_value"),
+        ("highway=service bus=ja", "unknown_tag_value"),
+        ("highway=path foot=ja", "unknown_tag_value"),
+        ("access=no bus:conditional=yes~@~(Mo-Fr)", "timed_rule_ignored"),
+        ("maxweight:conditional=7.5~@~(22:00-06:00)", "timed_rule_ignored"),
+        ("impassable=yes", "impassable_road"),
     ],
 )
 def test_doubtful_tag_is_noted(tags, code):

@@ -80,7 +80,7 @@ def land_of(tags: Tags) -> Land:
 
 def is_business(tags: Tags) -> bool:
     """Tell whether the tags give a use other than living."""
-    return any(tags.get(key, "no") != "no" and tags[key] not in _STREET_FURNITURE for key in _OTHER_USES)
+    return any(tags[key] != "no" and tags[key] not in _STREET_FURNITURE for key in tags.keys() & _OTHER_USES)
 
 
 def has_address(tags: Tags) -> bool:
@@ -90,7 +90,7 @@ def has_address(tags: Tags) -> bool:
 
 def homes_at_address(tags: Tags) -> int:
     """Return the number of flats or house numbers that an address lists; 0 if there is no address."""
-    if flats := flats_in(tags.get("addr:flats", "")):
+    if "addr:flats" in tags and (flats := flats_in(tags["addr:flats"])):
         return len(flats)
     return len(re.findall(r"[^;,]+", tags.get("addr:housenumber", ""))) or int(has_address(tags))
 

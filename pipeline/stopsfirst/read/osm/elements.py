@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ METRES_PER_DEGREE = 111_195.0
 USE_KEYS = ("amenity", "craft", "healthcare", "leisure", "office", "shop", "tourism")
 NODE_KEYS = (
     *("highway", "barrier", "public_transport", "building", "addr:housenumber", "addr:housename"),
-    *("addr:flats", "traffic_calming", "railway"),
+    *("addr:flats", "entrance", "traffic_calming", "railway"),
     *("maxheight", "maxwidth", "maxlength", "maxweight", "maxweightrating", "maxaxleload"),
     *("maxheight:physical", "maxwidth:physical"),
     *USE_KEYS,
@@ -105,17 +106,24 @@ def in_lower_case(tags: Tags) -> dict[str, str]:
 
 def dead_by(tags: Tags) -> str | None:
     """Return the tag that says that a feature is out of use or gone, as 'key=value'; None if it is not."""
+    if tags.keys().isdisjoint(_OUT_OF_USE):
+        return None
     return next((f"{key}=yes" for key in _OUT_OF_USE if key in tags and tags[key].lower() == "yes"), None)
 
 
 def is_gone(tags: Tags) -> bool:
     """Tell whether a feature no longer stands."""
-    return any(tags.get(key) == "yes" for key in _GONE) or tags.get("building") in _GONE
+    return "yes" in map(tags.get, _GONE) or tags.get("building") in _GONE
 
 
 def is_former(tags: Tags, key: str, value: str | None = None) -> bool:
     """Tell whether a key, with any value or with this one, has a prefix such as `disused:` or `demolished:`."""
-    return any(value in (None, tags[former]) for stage in _OUT_OF_USE if (former := f"{stage}:{key}") in tags)
+    return any(value in (None, tags[former]) for former in tags.keys() & _former_keys(key))
+
+
+@cache
+def _former_keys(key: str) -> frozenset[str]:
+    return frozenset(f"{stage}:{key}" for stage in _OUT_OF_USE)
 
 
 def ways_of_bus_route(tags: Tags, members: Iterable[Member]) -> list[int]:

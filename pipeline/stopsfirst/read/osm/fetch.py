@@ -75,6 +75,8 @@ def fetch(server: Server, request: Mapping[str, Any], deadline: Deadline, progre
             progress(f"{server.name} is busy; trying again in {pause_s:.0f} s")
             time.sleep(pause_s)
             tries += 1
+        except InputError:
+            raise
         except (OSError, ValueError) as error:
             raise InputError(f"{server} {_fault(error, server)}. {CURE}") from error
 

@@ -53,6 +53,11 @@ def flats_in(text: str) -> set[str]:
     return flats
 
 
+def is_door_to_flats(tags: Tags) -> bool:
+    """Tell whether a node leads to flats, listed or not."""
+    return "addr:flats" in tags or tags.get("entrance") == "staircase"
+
+
 def flats_at(building: Tags, points: Sequence[Tags]) -> tuple[int, bool]:
     """Count the flats that a building and the points in it list, and tell whether that is all of them.
 

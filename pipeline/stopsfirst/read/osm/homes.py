@@ -27,7 +27,7 @@ from stopsfirst.read.osm.dwellings import (
     land_of,
 )
 from stopsfirst.read.osm.elements import Node, Shapes, Tags, in_metres
-from stopsfirst.read.osm.flats import flats_at, has_unread_count
+from stopsfirst.read.osm.flats import flats_at, has_unread_count, is_door_to_flats
 
 _ON_THE_WALL_M = 1.0
 _AT_THE_GATE_M = 20.0
@@ -61,7 +61,7 @@ def homes_of(areas: Sequence[Area], nodes: Sequence[Node], *, proposed: bool) ->
         Area(f"node/{node.id}", node.tags, Point(node.lon, node.lat), True)
         for node in nodes
         if has_address(node.tags)
-        or "addr:flats" in node.tags
+        or is_door_to_flats(node.tags)
         or building_of(node.tags, proposed=proposed)
         or is_business(node.tags)
     ]

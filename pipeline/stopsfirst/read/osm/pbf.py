@@ -180,6 +180,7 @@ def _tags(item: Any) -> dict[str, str]:
 
 
 def _members(relation: Any) -> Iterator[Member]:
+    """Decode members only when they are asked for, since most relations are of no use."""
     for member in relation.members:
         yield Member(member.type, member.ref, member.role)
 
