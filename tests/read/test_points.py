@@ -4,6 +4,10 @@ import pytest
 from shapely import LineString, Point, box
 
 from stopsfirst.read.clip.points import read_in_site, read_served_by
+from stopsfirst.read.georeference.common_map import extent_of
+from stopsfirst.read.georeference.option_files import read_given_stops
+from stopsfirst.read.load import load_source
+from stopsfirst.settings.site import SiteOptions
 from tests.read.plans import EAST, NORTH, entry, from_corner, lots, package, placed, read, read_frames, refusal, roads
 
 AREA = placed([box(0, 0, 200, 100)])
@@ -75,6 +79,12 @@ def test_a_site_is_served_by_what_is_within_a_walk():
     }
     far = placed([Point(1500, 30)] * 2, name=["express", "local"], within=[1400, None])
     assert read_served_by(far, read_frames(), [])["name"].tolist() == ["express"]
+
+
+def test_a_towns_stops_are_read_whole_for_a_batch():
+    source = load_source(None, SiteOptions(parcels=lots(), roads=roads()))
+    stops = read_given_stops(feed(), extent_of(source), [])
+    assert (stops.geometry.x - EAST).tolist() == pytest.approx([50, 110, 900, 400, 4000], abs=0.01)
 
 
 def test_only_points_among_several_are_cut_to_the_area():

@@ -4,6 +4,7 @@ import ezdxf
 import pytest
 from shapely import LineString, Point, box
 
+from stopsfirst.read.layer import Layer
 from tests.read.plans import DWELLINGS, STREETS, lots, noted, package, placed, read, read_frames, refusal, roads
 
 pytestmark = pytest.mark.filterwarnings("ignore:'crs' was not provided")
@@ -64,6 +65,14 @@ def test_a_datum_is_shifted_as_its_crs_says_or_warned_of(tmp_path, shift):
     assert site.homes.geometry[0].distance(site.roads.geometry[0]) == pytest.approx(30, abs=0.1)
     assert site.homes.geometry[0].distance(site.entry) == pytest.approx(LineString([(0, 0), (25, 30)]).length, abs=0.1)
     assert bool(noted(site, "datum_unknown")) == (not shift)
+
+
+def test_a_large_table_is_refused_without_being_loaded(tmp_path, monkeypatch):
+    (tmp_path / "homes.csv").write_text("id,x,y\n" + "1,400000.00,800000.00\n" * 250_000)
+    monkeypatch.setattr("stopsfirst.read.layer.Layer.read", lambda *_: pytest.fail("It was loaded."))
+    bounds = Layer.bounds.func
+    monkeypatch.setattr(Layer, "bounds", property(lambda la: pytest.fail("It was loaded.") if la.rest else bounds(la)))
+    assert "250,000 rows" in refusal(read_frames, parcels=tmp_path / "homes.csv", crs=2105)
 
 
 def test_a_town_is_refused_before_it_is_read(monkeypatch):

@@ -156,6 +156,7 @@ def _download(options: SiteOptions, progress: Progress) -> Source:
         area=area,
         entry=_ends_in_degrees(options, area),
         margin_m=STATION_WALK_M,
+        limit_s=options.download_limit,
         proposed=options.proposed,
         progress=progress,
     )

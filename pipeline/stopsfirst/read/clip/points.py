@@ -13,10 +13,9 @@ from shapely import Geometry
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.georeference.option_files import put_on_ground
-from stopsfirst.read.identify.option_layers import option_layer, read_features
-from stopsfirst.read.identify.stops import read_stops
+from stopsfirst.read.identify.option_layers import option_layer, read_features, read_served_by_layer
 from stopsfirst.read.shapes import LINE, POINT, hull, inner_points, kinds_of, shapes_of, with_shapes
-from stopsfirst.read.site import STATION_WALK_M, SiteData, with_stop_defaults
+from stopsfirst.read.site import STATION_WALK_M, SiteData
 from stopsfirst.read.values import fields_named
 from stopsfirst.read.vocabulary.stops import LOCATION_TYPE_FIELDS
 
@@ -67,10 +66,7 @@ def read_candidates(given: Any, site: SiteData, notes: list[Note]) -> gpd.GeoDat
 def read_served_by(given: Any, site: SiteData, notes: list[Note]) -> gpd.GeoDataFrame:
     """Return the stops and stations of `--served-by` that are in the site or a walk from it, like `bus_stops`."""
     layer = option_layer(given, "--served-by", site.encoding)
-    stops = put_on_ground(read_stops(layer.frame, layer, notes), layer, "--served-by", site.ground, notes)
-    if (kinds_of(shapes_of(stops)) == LINE).any():
-        raise InputError("--served-by holds lines. Give the stops as points, or as a GTFS feed.")
-    stops = with_stop_defaults(with_shapes(stops, inner_points(shapes_of(stops))))
+    stops = put_on_ground(read_served_by_layer(layer, notes), layer, "--served-by", site.ground, notes)
     near = within_a_walk(stops, hull(shapes_of(site.homes)), site.area)
     if not near.all():
         message = f"Left out {counted((~near).sum(), 'stop')} of {layer.label}, too far from the homes to walk to."

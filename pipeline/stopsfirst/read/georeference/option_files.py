@@ -24,7 +24,7 @@ from stopsfirst.read.coordinates import (
     unknown_shifts,
 )
 from stopsfirst.read.formats.files import name_and_hash
-from stopsfirst.read.identify.option_layers import option_layer, read_features, typed_numbers
+from stopsfirst.read.identify.option_layers import option_layer, read_features, read_served_by_layer, typed_numbers
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import LINE, POINT, kinds_of, mended, shapes_of, single_parts, with_shapes
 from stopsfirst.settings.site import SiteOptions
@@ -45,6 +45,14 @@ def read_given(
     """Return what an option gives, with `name`, in the grid of `site`, or else in longitude and latitude."""
     layer = option_layer(given, flag, encoding)
     return _placed(read_features(layer, flag, notes), layer, flag, site, notes)
+
+
+def read_given_stops(given: Any, site: Extent, notes: list[Note], encoding: str | None = None) -> gpd.GeoDataFrame:
+    """Return all the stops and stations of `--served-by`, with `name`, `mode` and `within`, in the grid of `site`."""
+    layer = option_layer(given, "--served-by", encoding)
+    stops = _placed(read_served_by_layer(layer, notes), layer, "--served-by", site, notes)
+    parts, owner = single_parts(shapes_of(stops))
+    return with_shapes(stops.iloc[owner].reset_index(drop=True), parts)
 
 
 def _placed(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 from stopsfirst.errors import InputError
@@ -50,7 +51,9 @@ def _questions(datasets: Mapping[str, Dataset], options: SiteOptions, alone: boo
         for check in _checks(name, options):
             yield from _of_all(layers, check)
     if alone:
-        yield from _of_all(likely[:1], lambda _: resolve_grids(likely, options))
+        # The extent of a large table is known only once it is loaded, and its first rows will do.
+        first_rows = [replace(layer, rest=None) for layer in likely]
+        yield from _of_all(first_rows[:1], lambda _: resolve_grids(first_rows, options))
 
 
 def _checks(name: str, options: SiteOptions) -> list[_Check]:

@@ -20,9 +20,9 @@ from stopsfirst.read.formats.files import is_path
 from stopsfirst.read.identify.layers import joined, named, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.identify.results import layer_for
-from stopsfirst.read.identify.stops import bus_stops_among
+from stopsfirst.read.identify.stops import bus_stops_among, read_stops
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.shapes import POLYGON, shapes_of
+from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.vocabulary.layers import ANY_KIND, OPTION_ROLES, Role
 
 _FOR_BUS_STOPS = ("--at", "--keep", "--candidates")
@@ -103,6 +103,17 @@ def _chosen(dataset: Dataset, flag: str) -> Layer:
 
 def _one_or_named(dataset: Dataset, role: Role) -> bool:
     return bool(named(dataset, role)) or {la.name for la in dataset.layers} <= {"points", "lines", "polygons"}
+
+
+def read_served_by_layer(layer: Layer, notes: list[Note]) -> gpd.GeoDataFrame:
+    """Return the stops and stations in the layer of `--served-by`, as points with `name`, `mode` and `within`."""
+    stops = read_stops(layer.frame, layer, notes)
+    shapes = shapes_of(stops)
+    if (kinds_of(shapes) == LINE).any():
+        raise InputError("--served-by holds lines. Give the stops as points, or as a GTFS feed.")
+    areas = kinds_of(shapes) == POLYGON
+    shapes[areas] = shapely.centroid(shapes[areas])
+    return with_shapes(stops, shapes)
 
 
 def read_features(layer: Layer, flag: str, notes: list[Note]) -> gpd.GeoDataFrame:
