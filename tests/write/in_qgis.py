@@ -55,6 +55,8 @@ def draw(layers, extent, path):
     labels = {}
     for label in results.labelsWithinRect(settings.visibleExtent()):
         labels.setdefault(names[label.layerID], set()).add(label.labelText)
+        if label.labelFont.bold():
+            labels.setdefault("in bold", set()).add(names[label.layerID])
     return {name: sorted(texts) for name, texts in labels.items()}
 
 

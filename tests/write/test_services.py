@@ -104,5 +104,5 @@ def test_each_route_has_its_colour(tmp_path):
     assert [drawn[f"Route {number}"].style_function(None)["color"] for number in (1, 2)] == colours
     marks = re.search('id="plan-marks">.*?</g>', page, re.S)[0]
     assert re.findall(r'class="mark stop r(\d)"', marks) == [str(no) for no in study.chosen.stops.route_no]
-    assert all(f"{trip_min:.1f}" in page_words(page, "routes") for trip_min in study.chosen.route.minutes)
+    assert all(f"{trip_min:.1f}" in page_words(page, "explorer") for trip_min in study.chosen.route.minutes)
     assert "Proven best" not in page_words(page, "answer")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from pathlib import Path
 from typing import Any
 
 import click
@@ -32,11 +31,12 @@ def gtfs(result: str, **values: Any) -> None:
     """
     timetable = Timetable.from_keywords(picked(Timetable, values))
 
+    from stopsfirst.api.site import files_among
     from stopsfirst.study.choice import with_choice
     from stopsfirst.write.geopackage import read_result
     from stopsfirst.write.gtfs import check_feed_path, write_feed
 
-    output = check_feed_path(values["output"], [Path(result).expanduser()], overwrite=values["overwrite"])
+    output = check_feed_path(values["output"], files_among([result]), overwrite=values["overwrite"])
     study = read_result(result)
     service = write_feed(study if values["choose"] is None else with_choice(study, values["choose"]), output, timetable)
     print_notes(((note.level, note.message) for note in service.notes), quiet=values["quiet"])

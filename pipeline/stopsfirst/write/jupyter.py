@@ -1,4 +1,4 @@
-"""What Jupyter shows for a site or a study."""
+"""What Jupyter shows for a site, a study or a comparison."""
 
 from __future__ import annotations
 
@@ -7,7 +7,9 @@ from collections.abc import Iterable, Sequence
 
 from stopsfirst.notes import counted
 from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
+from stopsfirst.study.comparing.summary import comparison_sentences
 from stopsfirst.study.record import StudyData
+from stopsfirst.write.changes import measure_rows
 from stopsfirst.write.shown import plan_name
 from stopsfirst.write.wording import plan_columns
 
@@ -30,16 +32,25 @@ def study_html(study: StudyData) -> str:
     plans = study.layers["plans"]
     singled_out = plans[plans.best_access | plans.recommended | plans.chosen | (plans.kind == "with-works")]
     columns = plan_columns(study, singled_out)
-    heading = ["", *columns]
-    rows = list(zip((plan_name(plan) for _, plan in singled_out.iterrows()), *columns.values(), strict=True))
-    body = "".join(_tag("tr", _cells("th", row[:1], "left") + _cells("td", row[1:], "right")) for row in rows)
-    table = _tag("table", _tag("thead", _tag("tr", _cells("th", heading, "right"))) + _tag("tbody", body))
-    return _FRAME.format(_tag("p", "<br>".join([_tag("strong", answer), *rest])) + table + _notes(study))
+    rows = zip((plan_name(plan) for _, plan in singled_out.iterrows()), *columns.values(), strict=True)
+    words = _tag("p", "<br>".join([_tag("strong", answer), *rest]))
+    return _FRAME.format(words + _table(["", *columns], rows) + _notes(study))
+
+
+def comparison_html(comparison: StudyData) -> str:
+    """Return two plans side by side, who gains and who loses, and the notes."""
+    words = _tag("p", "<br>".join(map(html.escape, comparison_sentences(comparison))))
+    return _FRAME.format(words + _table(["", "A", "B", "Change"], measure_rows(comparison)) + _notes(comparison))
 
 
 def failure_html(message: str) -> str:
     """Return why a site cannot be described."""
     return _FRAME.format(_tag("p", html.escape(message)))
+
+
+def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    body = "".join(_tag("tr", _cells("th", row[:1], "left") + _cells("td", row[1:], "right")) for row in rows)
+    return _tag("table", _tag("thead", _tag("tr", _cells("th", heading, "right"))) + _tag("tbody", body))
 
 
 def _notes(study: StudyData) -> str:

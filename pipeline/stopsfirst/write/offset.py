@@ -7,8 +7,15 @@ from itertools import pairwise
 import numpy as np
 import shapely
 
+_LANES = 4
+"""Any farther out, a route would seem to be on the next street."""
 _HAIRPIN = -0.5
 """The cosine of a turn past which a mitred corner would be a spike."""
+
+
+def lane(route_no: int) -> int:
+    """Return how many lanes out a route is drawn."""
+    return (route_no - 1) % _LANES
 
 
 def beside(xy: np.ndarray, left_m: float) -> np.ndarray:

@@ -57,10 +57,10 @@ STREETS = {
     "derived": Street("Derived from the lots", "#F3DC8C", 5.0),
     "footpath": Street("Footpath or lane", FOOTPATH, 0.45, dashed=True),
     "closed": Street("Street closed to buses", STREET, 0.55),
-    "tight": Street("Tight street", "#C99A8E", 0.9),
-    "open": Street("Road open to buses", STREET, 1.4),
-    "local": Street("Local street", STREET, 1.5),
-    "main": Street("Main street", "#8D949C", 2.6),
+    "tight": Street("Tight street", "#CF8F80", 0.9),
+    "open": Street("Road open to buses", STREET, 1.3),
+    "local": Street("Local street", STREET, 1.2),
+    "main": Street("Main street", "#969DA5", 2.3),
 }
 """From the bottom of a map to the top. A road is `open` where tiers are not shown."""
 

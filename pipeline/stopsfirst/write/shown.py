@@ -93,9 +93,7 @@ def minutes_label(study: StudyData) -> str:
 
 def access_label(study: StudyData) -> str:
     """Say what a plan's access counts."""
-    return (
-        "Access added to the existing stops'" if "existing_stops" in study.layers else "Access (dwellings × propensity)"
-    )
+    return "Access that the new stops add" if "existing_stops" in study.layers else "Access (dwellings × propensity)"
 
 
 def site_size(site: StudyData) -> str:

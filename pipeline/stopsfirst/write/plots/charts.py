@@ -114,7 +114,7 @@ def plot_front(study: StudyData, ax: Axes | None, n_stops: int | None) -> Axes:
     for count, front in fronts.groupby("n_stops"):
         _front(ax, front, counts.index(count), standard)
     if len(others := plans[plans.kind == "standard"]):
-        label = "Found under the standard"
+        label = "Found for its coverage"
         ax.plot(*_trade(others), "+", markersize=5, color=INK, markeredgewidth=0.8, zorder=3, label=label)
     if not meets(fronts.coverage, standard).all():
         hollow: Style = {"marker": "o", "markersize": 4.5, "color": QUIET_INK, "markerfacecolor": "white"}

@@ -31,7 +31,7 @@ _FIGURE = {
     "layout": "none",
     "gridspec_kw": {"left": 0.02, "right": 0.98, "bottom": 0.02, "top": 0.91},
 }
-_SUBTITLE_LINES = 2
+SUBTITLE_LINES = 2
 """Every map leaves the same room, so that the titles of a pair are level."""
 _OUTLINE = "#6F8CA3"
 
@@ -46,7 +46,7 @@ def plot_site(site: StudyData, ax: Axes | None) -> Axes:
         )
     view = _finish(canvas, site, canvas.xy(candidates))
     _name_bus_roads(canvas, view, site, canvas.xy(candidates), 3)
-    head(canvas.ax, "The site", site_size(site), _SUBTITLE_LINES)
+    head(canvas.ax, "The site", site_size(site), SUBTITLE_LINES)
     return canvas.ax
 
 
@@ -79,7 +79,7 @@ def plot_plan(study: StudyData, ax: Axes | None) -> Axes:
     taken |= shapely.union_all(shapely.buffer(canvas.shapes(beyond), 2 * view.pt_m, quad_segs=1))
     name_streets(canvas, view, layers["roads"][driven], taken, off_pt=7 + 2 * len(routes))
     caveat = "; not proven" if plan.kind in SEARCHED and not plan.proven else ""
-    head(canvas.ax, plan_name(plan), headline(study) + caveat, _SUBTITLE_LINES)
+    head(canvas.ax, plan_name(plan), headline(study) + caveat, SUBTITLE_LINES)
     return canvas.ax
 
 
@@ -105,22 +105,42 @@ def plot_moved_stops(study: StudyData, ax: Axes | None, n_stops: int | None) -> 
         f"Squared walks move {len(left) or 'none'} of {counted(best.n_stops, 'stop')}",
         f"Mean walk: {best.mean_walk_m:.1f} m for best access, {squared.mean_walk_m:.1f} m for squared walks. "
         f"Longest: {best.max_walk_m:.0f} m and {squared.max_walk_m:.0f} m.",
-        _SUBTITLE_LINES,
+        SUBTITLE_LINES,
     )
     return canvas.ax
 
 
-def _base_map(study: StudyData, ax: Axes | None, homes: gpd.GeoDataFrame) -> Canvas:
-    canvas, roads = Canvas.on(axes_or_new(ax, **_FIGURE), study), study.layers["roads"]
-    for label, colour, alike in home_classes(study, homes):
-        dots = alike.geom_type == "Point"
-        canvas.areas(alike[~dots], facecolor=colour, edgecolor=_OUTLINE, linewidth=0.25, zorder=1, label=label)
-        dot = {"marker": "o", "markersize": 3.5, "markeredgecolor": _OUTLINE, "markeredgewidth": 0.3}
-        canvas.points(alike[dots], color=colour, zorder=3, gid=label, **dot)
+def new_canvas(study: StudyData, ax: Axes | None) -> Canvas:
+    """Start a map, on a new figure if there is no Axes."""
+    return Canvas.on(axes_or_new(ax, **_FIGURE), study)
+
+
+def draw_homes(canvas: Canvas, homes: gpd.GeoDataFrame, label: str, colour: str) -> None:
+    """Draw one class of homes, as outlines or as dots."""
+    dots = homes.geom_type == "Point"
+    canvas.areas(homes[~dots], facecolor=colour, edgecolor=_OUTLINE, linewidth=0.25, zorder=1, label=label)
+    dot = {"marker": "o", "markersize": 3.5, "markeredgecolor": _OUTLINE, "markeredgewidth": 0.3}
+    canvas.points(homes[dots], color=colour, zorder=3, gid=label, **dot)
+
+
+def draw_streets(canvas: Canvas, roads: gpd.GeoDataFrame) -> None:
+    """Draw each class of street. The band that marks a derived one goes under the homes."""
     for level, (key, street, links) in enumerate(street_classes(roads)):
         ends_of: Style = {"linestyles": [(0, (4, 3))]} if street.dashed else {"capstyle": "round"}
         look = {"colors": street.colour, "linewidths": street.width_pt, "label": street.label, **ends_of}
         canvas.lines(links, zorder=0.5 if key == "derived" else 2 + level / 100, **look)
+
+
+def surroundings(core: shapely.Polygon) -> shapely.Polygon:
+    """Return how far a map may reach beyond the box of its homes, and leave them large enough to read."""
+    return core.buffer(max(core.length / 8, 200), join_style="mitre")
+
+
+def _base_map(study: StudyData, ax: Axes | None, homes: gpd.GeoDataFrame) -> Canvas:
+    canvas = new_canvas(study, ax)
+    for label, colour, alike in home_classes(study, homes):
+        draw_homes(canvas, alike, label, colour)
+    draw_streets(canvas, study.layers["roads"])
     if "existing_stops" in study.layers:
         marks.existing_stops(canvas, study.layers["existing_stops"])
     return canvas
@@ -129,7 +149,7 @@ def _base_map(study: StudyData, ax: Axes | None, homes: gpd.GeoDataFrame) -> Can
 def _finish(canvas: Canvas, study: StudyData, stops: np.ndarray, lines: Sequence[shapely.LineString] = ()) -> View:
     """Frame the homes and stops, and as much of the way in as leaves them large enough to read."""
     core = shapely.box(*shapely.total_bounds([*canvas.shapes(home_shapes(study)), shapely.multipoints(stops)]))
-    near, wanted = core.buffer(max(core.length / 8, 200), join_style="mitre"), [*lines]
+    near, wanted = surroundings(core), [*lines]
     for label, end in ends(study).items():
         wanted.append(canvas.shapes(end)[0])
         look = {**marks.OPEN, "markerfacecolor": scheme.EXIT} if label == "Exit" else marks.OPEN

@@ -46,9 +46,9 @@ def u_turns(canvas: Canvas, points: gpd.GeoDataFrame) -> None:
     _outline(canvas, points, "u_turns", "U-turn", STOP_PT + 4, marker="o", markeredgecolor=scheme.WARNING)
 
 
-def works(canvas: Canvas, points: gpd.GeoDataFrame) -> None:
+def works(canvas: Canvas, points: gpd.GeoDataFrame, label: str = "Works") -> None:
     """Frame works widely enough to show round a U-turn."""
-    _outline(canvas, points, "works", "Works", STOP_PT + 8, marker="s", markeredgecolor=scheme.WORKS)
+    _outline(canvas, points, "works", label, STOP_PT + 8, marker="s", markeredgecolor=scheme.WORKS)
 
 
 def existing_stops(canvas: Canvas, stops: gpd.GeoDataFrame) -> None:

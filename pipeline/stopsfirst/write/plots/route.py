@@ -9,7 +9,7 @@ from matplotlib.path import Path
 from matplotlib.transforms import Affine2D, IdentityTransform
 
 from stopsfirst.write import scheme
-from stopsfirst.write.offset import beside
+from stopsfirst.write.offset import beside, lane
 from stopsfirst.write.plots.axes import Style
 from stopsfirst.write.plots.canvas import Canvas
 
@@ -18,7 +18,7 @@ _OFF_CENTRE_PT = 1.7
 _ARROW_EVERY_PT = 55
 _ARROW_CLEAR_PT = 15
 _ARROW = Path([(0.6, 0), (-0.5, 0.45), (-0.25, 0), (-0.5, -0.45), (0.6, 0)], closed=True)
-_LANE_PT = 2.3
+_LANE_PT = 1.9
 """How much farther out each further route is."""
 
 
@@ -45,7 +45,7 @@ def draw_trip(
         The marked points and its arrows.
     """
     side, colour = 1 if drive_on == "left" else -1, scheme.route_colour(route_no)
-    xy = beside(shapely.get_coordinates(line), side * (_OFF_CENTRE_PT + _LANE_PT * (route_no - 1)) * pt_m)
+    xy = beside(shapely.get_coordinates(line), side * (_OFF_CENTRE_PT + _LANE_PT * lane(route_no)) * pt_m)
     style: Style = {"transform": canvas.transform, "solid_joinstyle": "round", "solid_capstyle": "round"}
     canvas.ax.plot(*xy.T, color="white", linewidth=_WIDTH_PT + 1.6, zorder=4, **style)
     canvas.ax.plot(*xy.T, color=colour, linewidth=_WIDTH_PT, zorder=5, gid="route", **style)

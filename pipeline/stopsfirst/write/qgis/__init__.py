@@ -16,7 +16,7 @@ from stopsfirst.write.qgis.looks import batch_look, looks, tables
 from stopsfirst.write.qgis.markup import document, tag
 from stopsfirst.write.qgis.project import project
 from stopsfirst.write.qgis.style import VERSION, default_style, drawn_as
-from stopsfirst.write.qgis.words import DESCRIPTIONS
+from stopsfirst.write.qgis.words import description
 
 _PROJECT = "stopsfirst"
 _STYLES_TABLE = """
@@ -42,7 +42,7 @@ def dress_for_qgis(path: Path, study: StudyData) -> None:
     with closing(sqlite3.connect(path)) as database, database:
         database.executemany(
             "UPDATE gpkg_contents SET description = ? WHERE table_name = ?",
-            [(DESCRIPTIONS[name], name) for name in styles],
+            [(description(name, study.run), name) for name in styles],
         )
         _add_styles(database, styles)
         _add_project(database, project(study, path.name))

@@ -2,25 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 import pandas as pd
 
+from stopsfirst.study.comparing.layers import is_comparison
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
+from stopsfirst.write.qgis.comparison import comparison_looks
 from stopsfirst.write.qgis.rules import (
     Look,
     Rule,
     all_homes_have_lots,
     by_plan,
     by_route,
-    by_street,
     by_walk,
     route_line,
 )
+from stopsfirst.write.qgis.shared import INK, dot, end_look, looked_up, lot, roads_look, speck, works_look
 from stopsfirst.write.qgis.symbols import (
     CLEAR,
     WHITE,
@@ -36,7 +38,6 @@ from stopsfirst.write.qgis.symbols import (
 )
 from stopsfirst.write.shown import route_numbers
 
-_INK = "#4D5359"
 _PALE_WALK = "#B3BDC7"
 _CATCHMENT, _PALE_CATCHMENT = "#7B5C96", "#E6DDED"
 _STOP_MM = 5.4
@@ -55,6 +56,8 @@ def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
 
     Layers that are `dragged` in are all switched on at once, so those that the project hides are quieter.
     """
+    if is_comparison(study.run):
+        return comparison_looks(study, dragged=dragged)
     layers = study.layers
     on_lots = (dragged or "plans" not in layers) and all_homes_have_lots(study)
 
@@ -65,8 +68,8 @@ def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
         "stops": lambda: _stops(layers["stops"]),
         "works": works_look,
         "u_turns": lambda: _u_turns(above=not len(layers.get("works", ()))),
-        "entry": lambda: _end("Entry", WHITE),
-        "exit": lambda: _end("Exit", scheme.EXIT),
+        "entry": lambda: end_look("Entry", WHITE),
+        "exit": lambda: end_look("Exit", scheme.EXIT),
         "existing_stops": _existing_stops,
         "notes": lambda: _notes(study),
         "platforms": lambda: Look.plain("marker", "Platform", marker("square", 1.6, WHITE, scheme.STOP, 0.3)),
@@ -75,20 +78,20 @@ def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
         "plan_stops": lambda: of_plans("marker", lambda colour: marker("circle", 2.6, WHITE, colour, 0.6)),
         "plan_routes": lambda: of_plans("line", lambda colour: line(colour, 0.6)),
         "plans": lambda: of_plans("line", lambda colour: line(colour, 0.6)),
-        "route": lambda: Look("line", by_route(layers["route"], "Route", route_line), obstacle()),
         "return_trip": lambda: Look(
             "line", by_route(layers["return_trip"], "Way back of route", lambda no: route_line(no, 0.5)[1:])
         ),
+        "route": lambda: Look("line", by_route(layers["route"], "Route", route_line), obstacle()),
         "legs": lambda: _legs(layers["legs"]),
         "new_paths": lambda: Look.plain("line", "Suggested footpath", line(scheme.NEW_PATH, 1.0, "1.6;0.6")),
-        "candidates": lambda: Look.plain("marker", "Candidate stop", marker("circle", 1.5, WHITE, _INK, 0.25)),
+        "candidates": lambda: Look.plain("marker", "Candidate stop", marker("circle", 1.5, WHITE, INK, 0.25)),
         "homes": lambda: Look(
             "marker", list(by_walk(study, "homes", speck if on_lots else dot)), None, "Walk from a home"
         ),
-        "walks": lambda: Look.plain("line", "Walk to a stop", line(_PALE_WALK if dragged else _INK, 0.12)),
+        "walks": lambda: Look.plain("line", "Walk to a stop", line(_PALE_WALK if dragged else INK, 0.12)),
         "catchments": lambda: Look.plain("fill", "Catchment", line(_PALE_CATCHMENT if dragged else _CATCHMENT, 0.5)),
         **{name: partial(_of_input, name, dragged=dragged) for name in OF_THE_INPUT},
-        "area": lambda: Look.plain("fill", "Area", line(_INK, 0.3, "3;1.5")),
+        "area": lambda: Look.plain("fill", "Area", line(INK, 0.3, "3;1.5")),
         "roads": lambda: roads_look(layers["roads"]),
         "lots": lambda: Look("fill", list(by_walk(study, "lots", lot)), None, "Walk to a stop"),
     }
@@ -115,45 +118,10 @@ def batch_look() -> Look:
     return Look("fill", [*rules, failed], area_name("name", scheme.ROUTE))
 
 
-def roads_look(roads: pd.DataFrame) -> Look:
-    """Draw streets by their class, with their names."""
-    return Look("line", list(by_street(roads)), lettering("if(street, name, NULL)", _INK, closer_than=12000), "Roads")
-
-
-def works_look() -> Look:
-    """Frame works widely enough to show round a stop and its U-turn, and say what they are."""
-    words = caption(_looked_up("kind", scheme.WORKS_CAPTIONS), scheme.WORKS, above=True, gap_mm=4.8)
-    return Look.plain("marker", "Works", marker("square", 8.4, CLEAR, scheme.WORKS, 0.7), words)
-
-
-def speck(colour: str) -> Element:
-    """A home that stands on its lot."""
-    return marker("circle", 0.7, _shade(colour))
-
-
-def dot(colour: str) -> Element:
-    """A home that has no lot to show it."""
-    return marker("circle", 1.8, colour, _shade(colour), 0.15)
-
-
-def lot(colour: str) -> Element:
-    """A home's outline."""
-    return fill(colour, _shade(colour), 0.1)
-
-
-def _shade(colour: str) -> str:
-    """Return a darker edge for a fill, without which the palest would be lost on white."""
-    return "#" + bytes(round(level * 0.7) for level in bytes.fromhex(colour[1:])).hex()
-
-
-def _looked_up(field: str, table: Mapping[str, str] | Mapping[int, str]) -> str:
-    return f"CASE {' '.join(f'WHEN {field} = {key!r} THEN {value!r}' for key, value in table.items())} END"
-
-
 def _stops(stops: pd.DataFrame) -> Look:
     """QGIS draws labels over all layers, so a stop that is a label is never hidden."""
     colours = {no: scheme.route_colour(no) for no in route_numbers(stops).tolist()}
-    colour = _looked_up("route_no", colours) if "route_no" in stops else repr(scheme.STOP)
+    colour = looked_up("route_no", colours) if "route_no" in stops else repr(scheme.STOP)
     rules = by_route(stops, "Stop of route", lambda no: [marker("circle", 4.8, colours[no])])
     return Look("marker", rules, badge("seq", colour, _STOP_MM))
 
@@ -169,11 +137,6 @@ def _u_turns(*, above: bool) -> Look:
     return Look.plain("marker", "U-turn", marker("circle", 7, CLEAR, scheme.BEYOND, 0.7), words)
 
 
-def _end(label: str, colour: str) -> Look:
-    diamond = marker("diamond", 4.4, colour, scheme.ROUTE, 0.7)
-    return Look.plain("marker", label, diamond, caption(repr(label), scheme.ROUTE))
-
-
 def _existing_stops() -> Look:
     rules = [
         Rule(label, [marker("square", size_mm, scheme.EXISTING_STOP, WHITE, 0.3)], where)
@@ -184,7 +147,7 @@ def _existing_stops() -> Look:
 
 def _of_input(name: str, *, dragged: bool) -> Look:
     """When dragged in, its one rule is not ticked, so that it stays off the map."""
-    kind, stroke = ("line", line(_INK, 0.2)) if name == "obstacles" else ("marker", marker("cross", 2, _INK, _INK, 0.3))
+    kind, stroke = ("line", line(INK, 0.2)) if name == "obstacles" else ("marker", marker("cross", 2, INK, INK, 0.3))
     return Look(kind, [Rule(OF_THE_INPUT[name], [stroke], "TRUE" * dragged, not dragged)])
 
 
@@ -197,6 +160,6 @@ def _notes(study: StudyData) -> Look:
     ]
     rules = [
         Rule("Warning", sign, "level = 'warning'"),
-        Rule("Note", [marker("cross2", 1.6, _INK, _INK, 0.3)], "level <> 'warning'", "plans" not in study.layers),
+        Rule("Note", [marker("cross2", 1.6, INK, INK, 0.3)], "level <> 'warning'", "plans" not in study.layers),
     ]
     return Look("marker", rules)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from xml.etree.ElementTree import Element
 
 from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.comparing.layers import is_comparison
+from stopsfirst.study.comparing.summary import changes, side_name
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
 from stopsfirst.write.qgis.markup import tag
@@ -22,14 +24,13 @@ def page(study: StudyData, view: View) -> Element:
     """Return the print layout. Its legend follows the layers that are switched on."""
     box = _filling_the_frame(view.box)
     paper = symbol("fill", "", fill(WHITE, WHITE, 0))
-    title = headline(study) if "plans" in study.layers else "The site as it was read"
     north_up = view.crs.is_projected and {axis.direction for axis in view.crs.axis_info} >= {"east", "north"}
     north = [_words("▲\nN", (239, 174, 8, 12), 11, _BOLD, halign=_CENTRED)] if north_up else []
     return tag(
         "Layout",
         tag("PageCollection", paper, _item(_PAGE, (0, 0, 297, 210))),
         _item(_MAP, (10, 22, *_MAP_MM), tag("Extent", **box), uuid=_MAP_ID, frame="true", outlineWidthM="0.15,mm"),
-        _words(title, (10, 10, 277, 11), 10, _BOLD),
+        _words(_title(study), (10, 10, 277, 11), 10, _BOLD),
         _words(f"Drawn with stopsfirst. {study.run['credit']}".strip(), (10, 199, 226, 5), 7, _REGULAR),
         _legend(),
         *north,
@@ -38,6 +39,12 @@ def page(study: StudyData, view: View) -> Element:
         units="mm",
         printResolution=300,
     )
+
+
+def _title(study: StudyData) -> str:
+    if is_comparison(study.run):
+        return f"{side_name(study, 'a')} and {side_name(study, 'b')}. {changes(study)[0]}"
+    return headline(study) if "plans" in study.layers else "The site as it was read"
 
 
 def _item(kind: int, frame_mm: tuple[float, ...], *content: Element, **settings: object) -> Element:

@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
+from stopsfirst.study.comparing.layers import is_comparison
 from stopsfirst.study.record import StudyData
+from stopsfirst.write.qgis import comparison
 from stopsfirst.write.qgis.looks import OF_THE_INPUT, looks, tables
 from stopsfirst.write.qgis.markup import options, tag
 from stopsfirst.write.qgis.page import page
 from stopsfirst.write.qgis.rules import Look, all_homes_have_lots
 from stopsfirst.write.qgis.style import VERSION, styled
 from stopsfirst.write.qgis.view import View, crs_element, layer_crs, view_of
-from stopsfirst.write.qgis.words import DESCRIPTIONS
+from stopsfirst.write.qgis.words import description
 
 _ALTERNATIVES = ("plan_works", "plan_stops", "plan_routes", "plans")
 _DETAIL = ("platforms", "legs", "candidates", "walks", "catchments")
@@ -45,9 +47,12 @@ def project(study: StudyData, file_name: str) -> Element:
 
 def _hidden(study: StudyData) -> set[str]:
     """An inspected site shows all that a plan would use."""
+    on_lots = ["homes"] * all_homes_have_lots(study)
+    if is_comparison(study.run):
+        return {*comparison.HIDDEN, *on_lots}
     if "plans" not in study.layers:
         return set(OF_THE_INPUT)
-    return {*OF_THE_INPUT, *_DETAIL, "area", *["homes"] * all_homes_have_lots(study)}
+    return {*OF_THE_INPUT, *_DETAIL, "area", *on_lots, *["works"] * (not len(study.layers.get("works", ())))}
 
 
 def _layer(study: StudyData, name: str, look: Look | None, file_name: str, crs: Element) -> Element:
@@ -56,7 +61,7 @@ def _layer(study: StudyData, name: str, look: Look | None, file_name: str, crs: 
         tag("id", _id(name)),
         tag("datasource", f"./{file_name}|layername={name}"),
         tag("layername", name),
-        tag("abstract", DESCRIPTIONS[name]),
+        tag("abstract", description(name, study.run)),
         tag("srs", crs),
         tag("provider", "ogr", encoding="UTF-8"),
         type="vector",

@@ -18,7 +18,7 @@ from stopsfirst.write.shown import route_numbers
 
 _MM_PER_PT = 25.4 / 72
 _OTHER_KINDS = {
-    "standard": "Found under the standard",
+    "standard": "Found for their coverage",
     "with-works": "With works",
     "in-and-out": "In and out",
     "squared-walk": "Least squared walk",

@@ -8,7 +8,7 @@ from stopsfirst.study.record import StudyData
 from stopsfirst.write.qgis.markup import tag
 from stopsfirst.write.qgis.rules import Look
 from stopsfirst.write.qgis.symbols import symbol
-from stopsfirst.write.qgis.words import DESCRIPTIONS, alias
+from stopsfirst.write.qgis.words import alias, description
 
 VERSION = "3.22.0"
 """The oldest QGIS that the styles are tested in. Later ones read its format."""
@@ -34,7 +34,7 @@ def styled(layer: Element, study: StudyData, name: str, look: Look | None) -> El
     aliases = (tag("alias", field=field, name=alias(field, study.number("within"))) for field in ("fid", *fields))
     credit = [tag("rights", study.run["credit"])] if study.run["credit"] else []
     layer.append(tag("aliases", *aliases))
-    layer.append(tag("resourceMetadata", tag("title", name), tag("abstract", DESCRIPTIONS[name]), *credit))
+    layer.append(tag("resourceMetadata", tag("title", name), tag("abstract", description(name, study.run)), *credit))
     return drawn_as(layer, look) if look else layer
 
 

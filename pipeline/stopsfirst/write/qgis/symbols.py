@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 from stopsfirst.write.qgis.markup import options, tag
@@ -14,7 +15,9 @@ _ABOVE_OR_BELOW_LINE = 14
 _CIRCLE, _FIXED_SIZE = 3, 1
 _BY_EXPRESSION = 3
 _USUAL_WEIGHT = -1
-"""Bold is 75 in QGIS 3 and 700 in QGIS 4, so it is asked for by name. Both take -1 for a font's usual weight."""
+"""Regular is 50 in QGIS 3 and 400 in QGIS 4. Both take -1 for a font's usual weight."""
+_BOLD = {"Bold": "TRUE"}
+"""No weight means bold in both, and QGIS's own font may have no style of that name, so an expression asks for it."""
 
 
 def marker(shape: str, size: float, colour: str, edge: str = CLEAR, edge_width: float = 0.2, **more: object) -> Element:
@@ -50,7 +53,7 @@ def arrows(colour: str, first_mm: float = 8, *, level: int = 0) -> Element:
 
 def shifted(stroke: Element, expression: str) -> Element:
     """Move a marker by the 'right,down' that an expression gives for each feature."""
-    stroke.append(tag("data_defined_properties", _by_expression("offset", expression)))
+    stroke.append(tag("data_defined_properties", _by_expression({"offset": expression})))
     return stroke
 
 
@@ -74,13 +77,13 @@ def badge(field: str, colour: str, size: float) -> Element:
         shapeBorderWidthUnit="MM",
     )
     place = tag("placement", placement=_OVER_POINT, quadOffset=_CENTRED, priority=10)
-    label = _label(field, text_style(9, WHITE, disc, bold=True), place, displayAll=True, zIndex=1)
-    label[0].append(tag("dd_properties", _by_expression("ShapeFillColor", colour)))
-    return label
+    return _label(
+        field, text_style(9, WHITE, disc), place, _BOLD | {"ShapeFillColor": colour}, displayAll=True, zIndex=1
+    )
 
 
-def caption(expression: str, colour: str, *, above: bool = False, gap_mm: float = 4) -> Element:
-    """Return a label beside a point, by default clear of any stop that is there."""
+def caption(expression: str, colour: str, *, above: bool = False, gap_mm: float = 4, always: bool = False) -> Element:
+    """Return a label beside a point, clear of any stop there. Unless `always`, it gives way to other labels."""
     place = tag(
         "placement",
         placement=_OVER_POINT,
@@ -89,7 +92,7 @@ def caption(expression: str, colour: str, *, above: bool = False, gap_mm: float 
         offsetUnits="MM",
         priority=9,
     )
-    return _label(expression, text_style(8, colour, _halo(), bold=True), place)
+    return _label(expression, text_style(8, colour, _halo()), place, _BOLD, displayAll=always)
 
 
 def lettering(expression: str, colour: str, *, closer_than: int = 0) -> Element:
@@ -119,10 +122,9 @@ def obstacle() -> Element:
     return _label("fid", text_style(6, CLEAR), place, drawLabels=False, obstacle=True, obstacleFactor=2)
 
 
-def text_style(points: float, colour: str, *effects: Element, bold: bool = False) -> Element:
+def text_style(points: float, colour: str, *effects: Element) -> Element:
     """Return a style in QGIS's own font, which every computer has. It never reads text as HTML."""
-    weight = {"fontWeight": _USUAL_WEIGHT, "namedStyle": "Bold" * bold, "forcedBold": bold}
-    return tag("text-style", *effects, fontSize=points, textColor=colour, allowHtml=False, **weight)
+    return tag("text-style", *effects, fontSize=points, textColor=colour, fontWeight=_USUAL_WEIGHT, allowHtml=False)
 
 
 def _stroke(kind: str, **settings: object) -> Element:
@@ -134,16 +136,21 @@ def _at_level(stroke: Element, level: int) -> Element:
     return stroke
 
 
-def _by_expression(name: str, expression: str) -> Element:
-    setting = options(active="true", type=_BY_EXPRESSION, expression=expression)
-    setting.set("name", name)
-    return tag("Option", tag("Option", setting, type="Map", name="properties"), type="Map")
+def _by_expression(expressions: Mapping[str, str]) -> Element:
+    settings = tag("Option", type="Map", name="properties")
+    for name, expression in expressions.items():
+        settings.append(options(active="true", type=_BY_EXPRESSION, expression=expression))
+        settings[-1].set("name", name)
+    return tag("Option", settings, type="Map")
 
 
 def _halo() -> Element:
     return tag("text-buffer", bufferDraw=True, bufferSize=0.6, bufferSizeUnits="MM", bufferColor=WHITE)
 
 
-def _label(expression: str, style: Element, place: Element, **rendering: object) -> Element:
+def _label(
+    expression: str, style: Element, place: Element, computed: Mapping[str, str] | None = None, **rendering: object
+) -> Element:
     style.attrib |= {"fieldName": expression, "isExpression": str(int(not expression.isidentifier()))}
-    return tag("labeling", tag("settings", style, place, tag("rendering", **rendering)), type="simple")
+    more = [tag("dd_properties", _by_expression(computed))] if computed else []
+    return tag("labeling", tag("settings", style, place, tag("rendering", **rendering), *more), type="simple")

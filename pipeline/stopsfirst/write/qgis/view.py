@@ -15,7 +15,7 @@ from stopsfirst.write.shown import existing_in_use
 
 _MARGIN = 0.05
 _LEAST_MARGIN_M = 30.0
-_WAY_IN = ("entry", "exit", "route")
+_WAY_IN = ("entry", "exit", "route", "route_a", "route_b")
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ def layer_crs(ground: Ground) -> CRS:
 def view_of(study: StudyData) -> View:
     """Look at the homes and their stops, and at the whole route unless a long way in would dwarf them."""
     crs = layer_crs(study.ground)
-    frames = {name: study.layers.get(name, ()) for name in ("homes", "lots", "stops", *_WAY_IN)}
+    frames = {name: study.layers.get(name, ()) for name in ("homes", "lots", "stops", "stops_a", "stops_b", *_WAY_IN)}
     frames = {name: frame for name, frame in (frames | {"existing": existing_in_use(study)}).items() if len(frame)}
     if crs.is_geographic:
         # A map in degrees would be stretched from east to west.

@@ -1,5 +1,9 @@
 """What the layers and their fields are called in QGIS."""
 
+from collections.abc import Mapping
+
+from stopsfirst.study.comparing.layers import SIDES, is_comparison
+
 DESCRIPTIONS = {
     "stops": "The stops of the chosen plan, numbered in driving order.",
     "platforms": "Where each stop stands at the kerb, past its junction.",
@@ -34,6 +38,23 @@ DESCRIPTIONS = {
     "run": "The settings as they were resolved, and the inputs' names and hashes.",
 }
 
+_OF_EACH_SIDE = {
+    "stops": "The stops of {}'s chosen plan.",
+    "works": "What has to be built for {}'s chosen plan to run.",
+    "entry": "Where the bus comes in, in {}.",
+    "exit": "Where a through route leaves, in {}.",
+    "route": "Each trip of {}'s chosen plan, in driving order.",
+    "roads": "The streets and footpaths of {}.",
+}
+_OF_A_COMPARISON = {
+    "homes": "A point for each home, with its walk in A and in B. A change below 0 is a shorter walk in B.",
+    "lots": "The outline of each home, with its walk in A and in B.",
+    **{f"{name}_{side}": text.format(side.upper()) for name, text in _OF_EACH_SIDE.items() for side in SIDES},
+    "measures": "The measures of the two chosen plans, and the change from A to B.",
+    "notes": "How the homes were matched, and whether the settings differ.",
+    "run": "The two results that were compared.",
+}
+
 _ALIASES = {
     "along_m": "Distance from the start of the trip (m)",
     "best_access": "Best access for its count",
@@ -42,6 +63,8 @@ _ALIASES = {
     "buses": "Buses needed",
     "candidate_id": "Candidate",
     "covered": "Within the standard",
+    "covered_a": "Within the standard in A",
+    "covered_b": "Within the standard in B",
     "cycle_min": "Cycle with layover (min)",
     "derived": "Derived from the lots",
     "direction": "Direction (0 out, 1 back)",
@@ -92,10 +115,18 @@ _ALIASES = {
     "utility": "Access",
     "utility_gain": "Access gained",
     "walk": "Can be walked",
+    "walk_a_m": "Walk in A (m)",
+    "walk_b_m": "Walk in B (m)",
+    "walk_change_m": "Change in the walk, B less A (m)",
     "walk_m": "Walk to stop (m)",
     "within_200m_direct": "Share within 200 m in a straight line",
     "within_m": "Reach on foot (m)",
 }
+
+
+def description(name: str, run: Mapping[str, str]) -> str:
+    """Say what a layer holds."""
+    return (_OF_A_COMPARISON if is_comparison(run) else DESCRIPTIONS)[name]
 
 
 def alias(field: str, within_m: float) -> str:

@@ -4,6 +4,7 @@ Python works out and draws everything, so the page is whole with its scripts off
 and swap in another plan.
 """
 
+from stopsfirst.write.report.comparison import write_comparison_page
 from stopsfirst.write.report.page import check_page_path, write_page
 
-__all__ = ["check_page_path", "write_page"]
+__all__ = ["check_page_path", "write_comparison_page", "write_page"]

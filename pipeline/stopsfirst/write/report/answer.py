@@ -13,7 +13,7 @@ from stopsfirst.study.measures import meets
 from stopsfirst.study.recommend import SEARCHED, choose, eligible, merit
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.report.tables import Table
-from stopsfirst.write.wording import number, numbers, plan_columns
+from stopsfirst.write.wording import leading_figures, number, numbers, plan_columns
 
 
 @dataclass(frozen=True)
@@ -22,6 +22,15 @@ class Pair:
 
     title: str
     plans: list[int]
+
+
+def leading(study: StudyData) -> dict[str, str]:
+    """Return the figures that the page opens with. Of several routes, a rider cares for one's minutes, not the sum."""
+    figures, routes = leading_figures(study, study.plan()), study.routes()
+    if len(routes) == 1:
+        return figures
+    span = " to ".join(dict.fromkeys(numbers([routes.minutes.min(), routes.minutes.max()])))
+    return {"Routes": str(len(routes)), **figures, "Minutes": span}
 
 
 def verdicts(study: StudyData) -> list[tuple[str, str]]:

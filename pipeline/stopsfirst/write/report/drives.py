@@ -11,7 +11,7 @@ import shapely
 
 from stopsfirst.network.graphs import Floats
 from stopsfirst.study.record import StudyData, Trip
-from stopsfirst.write.offset import beside
+from stopsfirst.write.offset import beside, lane
 from stopsfirst.write.report.sheet import Sheet
 
 _ARROWS_ACROSS = 3.5
@@ -71,6 +71,6 @@ def _lines(study: StudyData, sheet: Sheet, trips: Sequence[Trip]) -> list[shapel
         return lines
     lane_m = _LANE_SHARE * sheet.width_m * (1 if study.run["drive_on"] == "left" else -1)
     return [
-        shapely.linestrings(beside(shapely.get_coordinates(line), lane_m * (trip.route_no - 0.5)))
+        shapely.linestrings(beside(shapely.get_coordinates(line), lane_m * (lane(trip.route_no) + 0.5)))
         for trip, line in zip(trips, lines, strict=True)
     ]

@@ -23,7 +23,6 @@ from stopsfirst.write.report.paper import of_the_paper
 from stopsfirst.write.report.sheet import Sheet, base_map
 from stopsfirst.write.report.views import Views, bar_edges, class_of, figures, plan_views
 from stopsfirst.write.shown import access_label, minutes_label
-from stopsfirst.write.wording import leading_figures
 
 _SIGNATURE = b'<meta name="generator" content="stopsfirst '
 _STYLES = ("page.css", "figures.css", "print.css")
@@ -72,7 +71,7 @@ def _words(study: StudyData) -> dict[str, Any]:
         "source": run.get("place") or ", ".join(name for name in inputs if Path(name).suffix),
         "inputs": inputs,
         "sentences": sentences(study),
-        "leading": leading_figures(study, study.plan()),
+        "leading": answer.leading(study),
         "speed_kmh": study.speed_kmh,
         "routes": tables.routes(study),
         "existing": tables.existing(study),

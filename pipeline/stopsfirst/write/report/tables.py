@@ -16,7 +16,7 @@ from stopsfirst.study.measures import minutes
 from stopsfirst.study.measuring.platforms import platforms
 from stopsfirst.study.record import StudyData, Trip
 from stopsfirst.write.shown import existing_in_use
-from stopsfirst.write.wording import NONE, km, metres, number, numbers
+from stopsfirst.write.wording import NONE, km, metres, numbers
 
 _COLUMNS_ON_PAPER = 15
 
@@ -73,11 +73,11 @@ def routes(study: StudyData) -> Table | None:
         "Minutes": numbers(rows.minutes, ",.1f"),
         "Length": rows.length_m.map(km),
         "Dwellings": numbers(rows.dwellings),
-        "Mean ride": [number(ride_min, ",.1f", "min") for ride_min in rows.mean_ride_min],
         **({"Buses": numbers(rows.buses)} if "buses" in rows else {}),
-        "Best, given the others": ["Proven" if proven else "Not proven" for proven in rows.proven],
+        "Proven": ["Yes" if proven else "No" for proven in rows.proven],
     }
-    return Table.of(f"The routes of plan {study.plan().plan_id}", columns)
+    remark = "A route is proven if none is better while the other routes stay as they are."
+    return Table.of(f"The routes of plan {study.plan().plan_id}", columns, remark)
 
 
 def running(study: StudyData) -> list[Table]:

@@ -44,8 +44,8 @@ function drawMap(id) {
   byId("plan-marks").replaceChildren(
     ...plan.arrows.map((arrow) => mark("arrow", arrow, "", arrow[2], arrow[3])),
     ...plan.turns.map((at) => mark("u-turn", at)),
-    ...plan.stops.map(([candidate], i) => mark("stop", data.candidates[candidate].at, i + 1, 0, plan.onRoute[i])),
     ...plan.works.map(({ at, cells }) => mark("work", at, cells[0])),
+    ...plan.stops.map(([candidate], i) => mark("stop", data.candidates[candidate].at, i + 1, 0, plan.onRoute[i])),
   );
   byId("platforms").toggleAttribute("hidden", id !== data.chosen);
 }
