@@ -26,7 +26,9 @@ def given_back(roads):
 
 
 def test_roads_that_are_not_edited_come_back_the_same(written):
-    pd.testing.assert_frame_equal(given_back(written).roads, written)
+    again = given_back(written).roads
+    pd.testing.assert_frame_equal(again.drop(columns="geometry"), written.drop(columns="geometry"))
+    assert again.hausdorff_distance(written).max() < 1e-6
 
 
 @pytest.mark.parametrize("dropped", [[], ["level"]])

@@ -100,7 +100,7 @@ def town(bans=None, joined=True):
     """A street from the entry, a 400 m block north of it, and a lane across the block from (200, 0) to (200, 100)."""
     lines = {
         "main": ([(-100, 0), (400, 0)], {"w": 0.0, "a": 0.2, "b": 0.6, "c": 1.0}),
-        "ring": ([(400, 0), (400, 100), (0, 100), (0, 0)], {"c": 0.0, "d": 0.5, "a": 1.0}),
+        "ring": ([(400, 0), (400, 100), (200, 100), (0, 100), (0, 0)], {"c": 0.0, "d": 0.5, "a": 1.0}),
         "lane": ([(200, 0), (200, 100), (200, 150)], {"b": 0.0, "e": 1.0} | ({"d": 2 / 3} if joined else {})),
     }
     rows = [

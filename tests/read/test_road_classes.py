@@ -127,3 +127,10 @@ def test_level_codes_as_z_are_levels():
     found = with_z(0, 1, 0, 0).roads
     assert found.level.tolist() == [0, 1, 0, 0]
     assert not found.has_z.any()
+
+
+def test_the_labels_of_a_coded_domain_give_class_and_direction():
+    fields = {"road_class": [1, 1, 9, 1], "road_class:label": ["Local street"] * 2 + ["Footpath", "Local street"]}
+    site = site_of(fields | {"oneway": [1, 2, 1, 1], "oneway:label": ["Two-way", "One-way", "Two-way", "Two-way"]})
+    assert site.roads.bus.tolist() == ["both", "forward", "none", "both"]
+    assert not warnings(site)

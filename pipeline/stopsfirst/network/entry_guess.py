@@ -82,7 +82,7 @@ def _those(choices: Ints, wanted: Bools) -> Ints:
 
 
 def _least(choices: Ints, values: Floats) -> Ints:
-    return choices[values[choices] <= values[choices].min() + _SAME_M]
+    return choices[_up_to(values[choices], float(values[choices].min()))]
 
 
 def _estate(links: Links, homes: Geometry, area: Geometry | None) -> Geometry:

@@ -59,7 +59,8 @@ def read_oneway(
     rest = frame.drop(columns=fields_in(frame, known))
     found = found or _guess(rest, label)
     if found is None:
-        notes.append(Note("info", "field", "No field marks one-way streets. --oneway names one."))
+        message = "No field marks one-way streets, so even a divided road is two-way. --oneway names one."
+        notes.append(Note("info", "field", message))
         notes += filter(None, (_passed_over(rest, name) for name in fields_of(rest)))
         return "", blank
     said = _said(frame, found)

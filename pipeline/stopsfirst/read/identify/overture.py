@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -13,14 +13,10 @@ import numpy as np
 import pandas as pd
 import shapely
 from pyproj import CRS
-from shapely import Point
 
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.overture_rules import (
-    HEADINGS,
     RULE_FIELDS,
-    Rule,
-    binds_a_bus,
     by_day,
     fields_at,
     is_for,
@@ -30,7 +26,9 @@ from stopsfirst.read.identify.overture_rules import (
     scope,
     span,
 )
+from stopsfirst.read.identify.overture_turns import Piece, restrictions_of
 from stopsfirst.read.identify.road_codes import named, unused
+from stopsfirst.read.identify.road_joins import without_shared_bends
 from stopsfirst.read.shapes import shapes_of
 from stopsfirst.read.site import Restriction
 from stopsfirst.read.values import codes, key, numbers, texts
@@ -58,8 +56,7 @@ class _Segment:
     near: float
     """`_AT_VERTEX_M`, as such a share."""
     connectors: dict[float, str] = field(default_factory=dict)
-    pieces: list[tuple[int, str, str]] = field(default_factory=list)
-    """Each piece's row, and the connectors at its two ends, or ''."""
+    pieces: list[Piece] = field(default_factory=list)
 
     def vertex_at(self, share: float) -> float | None:
         """Return the share of a vertex at about this one, which is added if need be; None if it is off the line."""
@@ -79,7 +76,7 @@ def read_segments(frame: gpd.GeoDataFrame, crs: CRS | None, notes: list[Note]) -
     cells = {name: _cells(frame, name, notes) for name in _NESTED}
     scale = _metres_in_a_unit(frame, crs)
     segments = _segments(frame, scale)
-    _connect(segments, cells["connectors"], scale)
+    agreed = _connect(segments, cells["connectors"], scale)
     classes = _column(frame, "class")
     rows: list[dict[str, Any]] = []
     parents, runs = [], []
@@ -94,7 +91,7 @@ def read_segments(frame: gpd.GeoDataFrame, crs: CRS | None, notes: list[Note]) -
         edges = {edge for listed in rules.values() for rule in listed for edge in span(rule) if math.isfinite(edge)}
         cuts = {*segment.shares[[0, -1]], *segment.connectors, *map(segment.vertex_at, sorted(edges))}
         for start, end in pairwise(sorted(cut for cut in cuts if cut is not None)):
-            segment.pieces.append((len(rows), segment.connectors.get(start, ""), segment.connectors.get(end, "")))
+            segment.pieces.append(Piece(len(rows), segment.connectors.get(start, ""), segment.connectors.get(end, "")))
             rows.append({"rule_name": names.get("primary")} | fields_at(rules, (start + end) / 2, classes[row]))
             runs.append(segment.xy[(start <= segment.shares) & (segment.shares <= end)])
             parents.append(row)
@@ -107,11 +104,13 @@ def read_segments(frame: gpd.GeoDataFrame, crs: CRS | None, notes: list[Note]) -
     lines = (
         shapely.linestrings(np.vstack(runs), indices=np.repeat(range(len(runs)), list(map(len, runs)))) if runs else []
     )
-    restrictions = tuple(_restrictions(frame, segments, cells["prohibited_transitions"], runs))
+    restrictions = _restrictions(frame, segments, cells["prohibited_transitions"], runs)
     ways = {way for rule in restrictions for way in (rule.from_way, rule.to_way, *rule.via_ways)}
     pieces = pieces.assign(**dict(flat.items()), way_id=np.where(flat.index.isin(ways), flat.index, -1))
     notes += _timed(cells["access_restrictions"])
     noded = all(a or b for a, b in zip(cells["connectors"], cells["connector_ids"], strict=True))
+    if agreed and runs and all(cells["connectors"]):
+        lines = without_shared_bends(np.asarray(lines))
     return Segments(gpd.GeoDataFrame(pieces, geometry=lines), restrictions, noded)
 
 
@@ -139,7 +138,7 @@ def _metres_in_a_unit(frame: gpd.GeoDataFrame, crs: CRS | None) -> np.ndarray:
         return np.full(2, crs.axis_info[0].unit_conversion_factor if crs and crs.axis_info else 1.0)
     latitude = np.radians(frame.total_bounds[[1, 3]].mean())
     flattened = 1 - 0.006694 * np.cos(latitude) ** 2
-    return np.array([np.cos(latitude), flattened]) * _DEGREE_M
+    return np.array([np.cos(latitude) * _DEGREE_M, flattened * _DEGREE_M])
 
 
 def _segments(frame: gpd.GeoDataFrame, scale: np.ndarray) -> list[_Segment]:
@@ -157,14 +156,16 @@ def _segments(frame: gpd.GeoDataFrame, scale: np.ndarray) -> list[_Segment]:
     return segments
 
 
-def _connect(segments: Sequence[_Segment], connectors: Sequence[Any], scale: np.ndarray) -> None:
-    """Give all the segments that list a connector the same vertex there."""
+def _connect(segments: Sequence[_Segment], connectors: Sequence[Any], scale: np.ndarray) -> bool:
+    """Give all the segments that list a connector the same vertex there, and tell whether they agree on each."""
+    agreed = True
     places: dict[str, np.ndarray] = {}
     for segment, listed in zip(segments, connectors, strict=True):
         asked = [(number(each.get("at")), str(each.get("connector_id"))) for each in rules_in(listed)]
         # Where two connectors are very near one vertex, it is the nearer one's.
         for at, name in sorted(asked, key=lambda each: np.abs(segment.shares - each[0]).min()):
             if (share := segment.vertex_at(at)) is None or share in segment.connectors:
+                agreed &= share is None and not math.isnan(at)
                 continue
             segment.connectors[share] = name
             vertex = segment.shares == share
@@ -172,62 +173,19 @@ def _connect(segments: Sequence[_Segment], connectors: Sequence[Any], scale: np.
             # A line that was clipped to an area keeps the shares of the whole, which then mean nothing.
             if np.hypot(*((place - segment.xy[vertex][0]) * scale)) <= 4 * _AT_VERTEX_M:
                 segment.xy[vertex] = place
-
-
-class _Step(NamedTuple):
-    """A piece, driven one way."""
-
-    row: int
-    start: str
-    end: str
+            else:
+                agreed = False
+    return agreed
 
 
 def _restrictions(
     frame: pd.DataFrame, segments: Sequence[_Segment], bans: Sequence[Any], runs: Sequence[np.ndarray]
-) -> Iterator[Restriction]:
+) -> tuple[Restriction, ...]:
+    # The parts of a split segment have its id, and a number.
     ids = [name.split("_")[0] for name in _column(frame, "id")] if named(frame, "splitfrom") else _column(frame, "id")
-    pieces: dict[str, list[tuple[int, str, str]]] = {}
-    for row in np.argsort([segment.shares[0] for segment in segments], kind="stable"):
-        pieces.setdefault(ids[row], []).extend(segments[row].pieces)
-    for segment, listed in zip(segments, bans, strict=True):
-        for ban in rules_in(listed):
-            sequence = rules_in(ban.get("sequence"))
-            if not sequence or not binds_a_bus(ban) or scope(ban).get("vehicle"):
-                continue
-            joints = [str(step.get("connector_id")) for step in sequence]
-            later = [pieces.get(str(step.get("segment_id")), []) for step in sequence]
-            between = [_between(on, *ends) for on, ends in zip(later, pairwise(joints), strict=False)]
-            if not all(between):
-                continue
-            via = tuple(row for rows in between for row in rows)
-            for heading in _headings(scope(ban), "heading"):
-                came = [step for step in _driven(segment.pieces, heading) if step.end == joints[0]]
-                goes = [step for way in _headings(ban, "final_heading") for step in _driven(later[-1], way)]
-                for first in came:
-                    point = Point(runs[first.row][-1 if heading == "forward" else 0])
-                    yield from (Restriction(first.row, s.row, False, point, via) for s in goes if s.start == joints[-1])
-
-
-def _headings(rule: Rule, name: str) -> Sequence[str]:
-    return [rule[name]] if rule.get(name) in HEADINGS else HEADINGS
-
-
-def _driven(pieces: Sequence[tuple[int, str, str]], heading: str) -> list[_Step]:
-    if heading == "forward":
-        return [_Step(*piece) for piece in pieces]
-    return [_Step(row, end, start) for row, start, end in reversed(pieces)]
-
-
-def _between(pieces: Sequence[tuple[int, str, str]], start: str, end: str) -> list[int]:
-    """Return the pieces of a segment from one of its connectors to another, in driving order."""
-    for heading in HEADINGS:
-        rows: list[int] = []
-        for step in _driven(pieces, heading):
-            if rows or step.start == start:
-                rows.append(step.row)
-                if step.end == end:
-                    return rows
-    return []
+    order = sorted(range(len(segments)), key=lambda row: segments[row].shares[0])
+    pieces = [segments[row].pieces for row in order]
+    return tuple(restrictions_of([ids[row] for row in order], pieces, [bans[row] for row in order], runs))
 
 
 def _timed(access: Sequence[Any]) -> list[Note]:

@@ -37,18 +37,18 @@ def meet_at_nodes(lines: Shapes, start: pd.Series, end: pd.Series) -> bool:
 
 
 def without_shared_bends(lines: Shapes) -> Shapes:
-    """Leave an inner vertex that lines share to the one that bends most there, lest it join a bridge to a road."""
+    """Take a shared vertex from the lines that only pass it, but for the one that bends most, lest it join them."""
     xyz, line = shapely.get_coordinates(lines, include_z=True, return_index=True)
     xy = xyz[:, :2]
     inner = (np.diff(line, prepend=-1) == 0) & (np.diff(line, append=-1) == 0)
     before, after = np.roll(xy, 1, axis=0), np.roll(xy, -1, axis=0)
     bend = np.hypot(*(xy - before).T) + np.hypot(*(after - xy).T) - np.hypot(*(after - before).T)
-    vertices = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "line": line, "bend": bend})[inner]
+    vertices = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "line": line, "bend": np.where(inner, bend, np.inf)})
     keeper = vertices.sort_values("bend", kind="stable").groupby(["x", "y"]).line.transform("last")
-    dropped = np.isin(np.arange(len(line)), vertices.index[keeper[vertices.index] != vertices.line])
+    dropped = inner & (keeper.sort_index().to_numpy() != line)
     lines = lines.copy()
     for row in np.unique(line[dropped]):
-        lines[row] = shapely.linestrings((xyz if lines[row].has_z else xy)[(line == row) & ~dropped])
+        lines[row] = shapely.linestrings((xyz if shapely.has_z(lines[row]) else xy)[(line == row) & ~dropped])
     return lines
 
 
@@ -71,7 +71,7 @@ def kept_apart(lines: Shapes, levels: pd.Series, among: NDArray[np.bool_]) -> pd
     rows, level = np.flatnonzero(among), levels.to_numpy().copy()
     for one, other in rows[shapely.STRtree(lines[rows]).query(lines[rows], "crosses")].T:
         if level[one] == level[other]:
-            level[min(one, other, key=lambda row: lines[row].length)] += 1
+            level[min(one, other, key=lambda row: shapely.length(lines[row]))] += 1
     return pd.Series(level, index=levels.index)
 
 

@@ -70,7 +70,9 @@ def _widths(frame: pd.DataFrame, known: RoadFormat, notes: list[Note]) -> pd.Ser
             continue
         said = codes(frame[name])
         parts = said.str.extract(_WITH_UNIT)
-        amounts = numbers(frame[name]).fillna(numbers(parts[0].astype(object))).where(lambda read: read > 0)
+        amounts = (
+            numbers(frame[name]).fillna(numbers(parts[0].astype(object))).where(lambda read: (read > 0) & (read < 1e6))
+        )
         if amounts.isna().all():
             continue
         bare = amounts[parts[1].isna()].dropna()
