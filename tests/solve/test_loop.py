@@ -11,9 +11,9 @@ from tests.solve import brute
 from tests.solve.published import TSPLIB_OPTIMA, read_tsplib
 
 
-@pytest.fixture(params=["Held-Karp", "pruned tables", "integer program"])
+@pytest.fixture(params=["Held-Karp", "pruned tables", "branch and cut"])
 def _each_method(request, monkeypatch):
-    if request.param == "integer program":
+    if request.param == "branch and cut":
         monkeypatch.setattr(loop, "PROOF_VISITS", 2)
     if request.param != "Held-Karp":
         monkeypatch.setattr(loop, "_HELD_KARP_STEPS", 0)

@@ -1,12 +1,10 @@
-import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from stopsfirst.solve import clock as clocks
-from stopsfirst.solve import contest, proof
+from stopsfirst.solve import contest
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.merit import Merit, Standard
 from stopsfirst.solve.problem import Cover, Problem
@@ -79,14 +77,6 @@ def test_recommendation_equals_brute_force(constraints, anneals, monkeypatch):
             assert front.proven
             assert_plans_are_real(front, problem, n)
             assert merit_of(front.plans[0]) == pytest.approx(max(merit for count, merit in eligible if count == n))
-
-
-@pytest.fixture
-def ticking(monkeypatch):
-    """Make time pass by a second at each look at a clock, so that a limit stops a search at an exact moment."""
-    ticks = itertools.count()
-    monkeypatch.setattr(clocks._Stopwatch, "read", lambda _: next(ticks))
-    monkeypatch.setattr(proof, "_SLICE", 1)
 
 
 @pytest.mark.usefixtures("ticking")

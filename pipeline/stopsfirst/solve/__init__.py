@@ -1,5 +1,5 @@
 """Exact searches on arrays."""
 
-from stopsfirst.solve.arrays import best_stops, front, shortest_loop
+from stopsfirst.solve.arrays import best_plan, best_stops, front, shortest_loop
 
-__all__ = ["best_stops", "front", "shortest_loop"]
+__all__ = ["best_plan", "best_stops", "front", "shortest_loop"]

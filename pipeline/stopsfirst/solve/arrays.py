@@ -12,6 +12,7 @@ from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
 from stopsfirst.errors import InputError
 from stopsfirst.solve.clock import Clock
+from stopsfirst.solve.kernels.tours import new_roads
 from stopsfirst.solve.loop import cheapest_loop
 from stopsfirst.solve.median import BestStops, choose_stops
 from stopsfirst.solve.problem import SAME_COST_M, Bools, Floats, Problem, Rides
@@ -50,6 +51,21 @@ class TradeOff:
     """Shortest first."""
     proven: bool
     """Whether a completed search has excluded every other plan."""
+
+
+@dataclass(frozen=True)
+class BestPlan:
+    """The plan with the most utility − price × length that a search found."""
+
+    stops: tuple[int, ...]
+    """Columns of `value`, in driving order. Empty if no loop was found."""
+    utility: float
+    length: float
+    """Infinite if no loop was found."""
+    bound: float
+    """No plan has more utility − price × length."""
+    proven: bool
+    """Whether a completed search has excluded any better plan."""
 
 
 def best_stops(value: ArrayLike, n: int, *, time_limit: float | None = None) -> BestStops:
@@ -115,18 +131,66 @@ def front(
         >>> [(plan.stops, plan.utility, plan.length) for plan in found.plans]
         [((0,), 1.0, 20.0), ((1,), 5.0, 60.0)]
     """
-    values, costs = _values(value), _costs(cost)
+    values, costs = _values_and_costs(value, cost)
     n = _count(n, values)
-    if len(costs) != values.shape[1] + 1:
-        raise InputError(
-            f"cost has {len(costs)} rows, but value has {values.shape[1]} candidates. "
-            f"Give cost {values.shape[1] + 1} rows and columns: the entry first, then each candidate."
-        )
     if threads is not None and not (_is_whole(threads) and threads >= 1):
         raise InputError(f"threads is {threads!r}. Give a whole number of 1 or more, or None for all cores.")
     clock = _clock(time_limit)
     found = search_fronts(Problem(values, _rides(_shortest_paths(costs))), [n], clock, threads=threads)[n]
     return TradeOff(tuple(Choice(plan.stops, plan.utility, plan.length) for plan in found.plans), found.proven)
+
+
+def best_plan(
+    value: ArrayLike, cost: ArrayLike, price: float, n: int | None = None, time_limit: float | None = None
+) -> BestPlan:
+    """Find the stops and loop with the most utility − price × length: the ring star problem.
+
+    The loop goes from the entry straight to each stop in turn, and back. As in `front`, the entry is not a stop
+    and serves no home. To let it, raise each home's values to what the entry would give it.
+
+    Args:
+        value: As for `best_stops`.
+        cost: cost[from, to], with row 0 the entry and candidate j as row j + 1. It need not be symmetric, nor keep
+            the triangle inequality. Infinity is no link, and the diagonal is ignored.
+        price: The utility that a unit of length is worth: 0 or more.
+        n: The number of stops. None is any number from 1.
+        time_limit: Seconds, not counting compilation. None is no limit.
+
+    Returns:
+        `.stops` (columns of `value`, in driving order), `.utility`, `.length`, a `.bound` that no plan's
+        utility − price × length exceeds, and `.proven`. If there is no loop, the length is infinite.
+
+    Example:
+        >>> best_plan([[9, 1], [1, 5]], [[0, 10, 30], [10, 0, 20], [30, 20, 0]], price=0.25)
+        BestPlan(stops=(0,), utility=10.0, length=20.0, bound=5.0, proven=True)
+    """
+    from stopsfirst.solve.ring.search import Ring, best_ring
+
+    values, costs = _values_and_costs(value, cost)
+    if isinstance(price, bool) or not (isinstance(price, Real) and 0 <= price <= _LARGEST):
+        raise InputError(f"price is {price!r}. Give the utility that a unit of length is worth, 0 or more.")
+    is_link = costs < math.inf
+    _refuse_costs(costs, is_link & (abs(costs) > _LARGEST), f"Keep costs within ±{_LARGEST:g}, or give infinity.")
+    priced = np.multiply(costs, float(price), out=costs.copy(), where=is_link)
+    ring = Ring(values, new_roads(_rides(priced)), None if n is None else _count(n, values))
+    found = best_ring(ring, _clock(time_limit))
+    if found.worth == -math.inf:
+        return BestPlan((), -math.inf, math.inf, found.bound, found.proven)
+    rows = np.append(0, found.order + 1)
+    utility, length = float(values[:, found.order].max(axis=1).sum()), float(costs[rows, np.roll(rows, -1)].sum())
+    worth = utility - float(price) * length
+    bound = worth if found.proven else max(worth, found.bound)
+    return BestPlan(tuple(found.order.tolist()), utility, length, bound, found.proven)
+
+
+def _values_and_costs(value: ArrayLike, cost: ArrayLike) -> tuple[Floats, Floats]:
+    values, costs = _values(value), _costs(cost)
+    if len(costs) != values.shape[1] + 1:
+        raise InputError(
+            f"cost has {len(costs)} rows, but value has {values.shape[1]} candidates. "
+            f"Give cost {values.shape[1] + 1} rows and columns: the entry first, then each candidate."
+        )
+    return values, costs
 
 
 def _matrix(given: ArrayLike, name: str) -> Floats:

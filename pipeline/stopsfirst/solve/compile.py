@@ -7,6 +7,7 @@ import hashlib
 import pickle
 from collections.abc import Callable
 from importlib import resources
+from types import ModuleType
 from typing import Any
 
 import numba
@@ -48,6 +49,14 @@ def ensure_compiled(clock: Clock) -> None:
     """Make the kernels ready, in silence and off the clock."""
     with clock.paused():
         warm_up(lambda: None)
+
+
+def ensure_loaded(module: ModuleType, clock: Clock) -> None:
+    """Make ready, off the clock, the kernels of a module that few runs need. They call none outside it."""
+    with clock.paused(), global_compiler_lock:
+        if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            for kernel, arguments in module.sample_calls():
+                _load(kernel, arguments, "alone")
 
 
 def _load(kernel: Any, arguments: tuple[Any, ...], version: str) -> None:

@@ -71,18 +71,18 @@ def _best_order(drive: Drive, n: int, clock: Clock) -> tuple[Ints, bool]:
     order = quick_order(drive, range(n))
     if clock.expired:
         return order, False
-    is_metric = len(drive.roads.step) <= _MOST_ARRIVALS_TO_CHECK and _keeps_triangle_inequality(drive.roads)
-    if is_metric:
+    if len(drive.roads.step) <= _MOST_ARRIVALS_TO_CHECK and _keeps_triangle_inequality(drive.roads):
         visits = int(min(PROOF_VISITS, QUICK_VISITS + _VISITS_PER_S * clock.remaining_s))
         loops, cost = new_loops(drive.roads, n, visits), follow(drive, order)
         if complete(loops, order.copy(), cost * (1 - 1e-12)) < cost:
             order = loops.best
         if not loops.orders.overflowed[0]:
             return order, True
-    # Most studies never need the integer program, and scipy.optimize is slow to import.
-    from stopsfirst.solve.subtours import cheapest_order
+    # Most studies never need branch and cut, and so need not load HiGHS.
+    from stopsfirst.solve.ring.search import Ring, best_ring
 
-    return cheapest_order(drive, order, clock, is_metric=is_metric)
+    found = best_ring(Ring(np.zeros((0, n)), drive.roads, n), clock, order)
+    return found.order, found.proven
 
 
 def _keeps_triangle_inequality(roads: Roads) -> bool:
