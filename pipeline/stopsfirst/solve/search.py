@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +30,6 @@ def search_fronts(
     clock: Clock,
     *,
     threads: int | None = None,
-    rank: Callable[[Mapping[int, Front]], Sequence[int]] | None = None,
     progress: Callable[[str], None] = lambda _: None,
 ) -> dict[int, Front]:
     """Find the front of each count. One that is empty and proven has no allowed plan.
@@ -40,7 +39,6 @@ def search_fronts(
         counts: The numbers of stops.
         clock: When it runs out, the fronts are returned as they stand.
         threads: How many to use. None is one for each core.
-        rank: Unused.
         progress: Told what is being done, on the calling thread.
     """
     ensure_compiled(clock)

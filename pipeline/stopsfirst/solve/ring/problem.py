@@ -42,6 +42,11 @@ class Ring:
         """Room to work on a loop."""
         return new_drive(self.roads, self.candidates)
 
+    @cached_property
+    def raised(self) -> Drive:
+        """The same with no cost under 0, as 2-opt needs. That changes all the orders of some stops alike."""
+        return new_drive(self.roads._replace(step=self.roads.step - self.roads.step.min()), self.candidates)
+
     def worth(self, order: Ints) -> float:
         """That of some stops in driving order. Minus infinity if they have no such loop."""
         return float(self.value[:, order].max(axis=1).sum()) - follow(self.drive, order)
@@ -74,7 +79,7 @@ def climb(ring: Ring, order: Ints, clock: Clock) -> Ints:
     """Reorder the stops, and add, drop or exchange one, until nothing helps."""
     worth = -math.inf
     while not clock.expired:
-        improve(ring.drive, order)
+        improve(ring.raised, order)
         if ring.n == ring.candidates or (reached := ring.worth(order)) <= worth:
             break
         worth = reached

@@ -21,7 +21,12 @@ from stopsfirst.solve.ring.columns import Columns, Rows
 
 Limits = Mapping[int, tuple[float, float]]
 """The least and the most of some columns."""
-_OPTIONS = {"output_flag": False, "presolve": "off", "simplex_dual_edge_weight_strategy": 1, "simplex_scale_strategy": 0}
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "simplex_dual_edge_weight_strategy": 1,
+    "simplex_scale_strategy": 0,
+}
 _IDLE_SOLUTIONS = 10
 """A cut is dropped once it has been of no use in so many solutions."""
 _ROUNDING = 1e-14
@@ -60,7 +65,7 @@ class Program:
         """Drop the cuts that have long been of no use. Any that is broken again will be found again."""
         is_kept = self._idle < _IDLE_SOLUTIONS
         is_kept[: self._rules] = True
-        if is_kept.mean() < 0.9:  # noqa: PLR2004
+        if is_kept.mean() < 0.9:
             statuses = self._highs.getBasis().row_status
             is_kept |= np.array([status != highspy.HighsBasisStatus.kBasic for status in statuses])
             self._highs.deleteRows(int((~is_kept).sum()), np.flatnonzero(~is_kept).astype(np.int32))
@@ -113,7 +118,7 @@ class Program:
 
     def wanted(self, reduced: Floats) -> Ints:
         """The columns outside the program that would add most to it."""
-        columns = np.flatnonzero((reduced > 1e-9) & (self._place < 0) & (self.columns.most > 0))  # noqa: PLR2004
+        columns = np.flatnonzero((reduced > 1e-9) & (self._place < 0) & (self.columns.most > 0))
         return columns[np.argsort(-reduced[columns], kind="stable")[: max(self.columns.nodes, len(self._inside) // 4)]]
 
     def _lagrangian(self, worth: Floats, weight: Floats) -> tuple[float, Floats]:

@@ -135,8 +135,10 @@ class _Search:
                 is_whole = not len(self._fractions(values))
                 if is_whole:
                     self._consider(self._rounded(values))
-                progress = abs(worths[-4] - worths[-1]) if len(worths) > 3 else math.inf  # noqa: PLR2004
-                has_cuts = (is_whole or progress > enough * min(worths[-1] - self.worth, _SCALE)) and self._cut(values, _NODE_TRIES if node.limits else _ROOT_TRIES)
+                progress = abs(worths[-4] - worths[-1]) if len(worths) > 3 else math.inf
+                has_cuts = (is_whole or progress > enough * min(worths[-1] - self.worth, _SCALE)) and self._cut(
+                    values, _NODE_TRIES if node.limits else _ROOT_TRIES
+                )
                 if is_whole and not has_cuts and not len(columns):
                     # The plan just considered is the node's best, to within the tolerances of HiGHS.
                     node.bound = self.worth if bound <= self.worth + 100 * _SAME else node.bound
