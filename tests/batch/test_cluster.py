@@ -27,7 +27,7 @@ def test_a_worker_killed_midway_loses_no_area_and_needs_no_file(town, monkeypatc
     died = town / "died"
 
     def fatal_once(job):
-        if job.site.homes.dwellings.max() == 2 and not died.exists():
+        if job.source.homes.dwellings.max() == 2 and not died.exists():
             died.touch()
             os._exit(1)
         return plan_job(job)

@@ -1,6 +1,8 @@
 import codecs
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 
 import geopandas as gpd
 import pandas as pd
@@ -43,7 +45,7 @@ def test_each_area_gets_the_study_that_plan_gives_it_from_one_reading(town, monk
 def test_coverage_ranks_before_patronage_and_failures_have_no_rank():
     figures = {"busy": (0.8, 900), "bad": None, "quiet": (0.9, 10), "best": (0.9, 20)}
     outcomes = [
-        Outcome(Area("1", name, "", None), *([{"coverage": own[0], "patronage": own[1]}] if own else [{}, "Why"]))
+        Outcome(Area("1", name, "", None), *([{"coverage": own[0], "patronage": own[1]}] if own else [{}, "", "Why"]))
         for name, own in figures.items()
     ]
     summary = ranked(outcomes, None)
@@ -106,6 +108,25 @@ def test_a_second_run_redoes_only_what_changed_or_is_missing(town):
     east.unlink()
     assert counts(town) == (1, 1, 0)
     assert west.stat().st_mtime_ns == written
+
+
+def test_a_run_with_nothing_changed_does_not_read_the_input(town, monkeypatch):
+    write_shapes(town / "areas.gpkg", [outline(0), outline(5), None], name=["West", "Fields", "Blank"])
+    first = run(town)
+    summary = gpd.read_file(town / "out" / "summary.gpkg", layer="summary")
+    (town / "out" / "summary.csv").unlink()
+    monkeypatch.delattr(town_module, "load_source")
+    assert counts(town) == (0, 1, 2)
+    assert run(town, "--quiet").stderr in first.stderr
+    assert gpd.read_file(town / "out" / "summary.gpkg", layer="summary").equals(summary)
+    assert len(sheet(town)) == 3
+
+
+def test_a_result_that_has_lost_a_layer_is_planned_again(town):
+    assert counts(town) == (2, 0, 0)
+    with closing(sqlite3.connect(town / "out" / "West.gpkg")) as database, database:
+        database.execute("DELETE FROM gpkg_geometry_columns WHERE table_name = 'plans'")
+    assert counts(town) == (1, 1, 0)
 
 
 def test_other_options_or_another_version_redo_an_area(town, monkeypatch):

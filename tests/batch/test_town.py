@@ -52,6 +52,17 @@ def test_a_kept_stop_or_a_ban_binds_only_its_own_area(town):
     assert counts(town, "--keep", keep, "--ban", ban) == (1, 1, 0)
 
 
+def test_an_exit_and_existing_stops_belong_to_the_area_that_they_are_near(town):
+    exits = write_shapes(town / "exits.gpkg", [at(1, (400, 400)), at(9, (0, 0))])
+    stops = write_shapes(town / "stops.gpkg", [at(0, (0, 0))], name=["Halt"], mode=["rail"])
+    assert run(town, "--exit", exits, "--served-by", stops).exit_code == 0
+    west, east = studies(town)
+    assert (west.exit, places(east.exit)) == (None, [place(1, (400, 400))])
+    assert west.existing_stops[["name", "within_m"]].to_numpy().tolist() == [["Halt", 800]]
+    assert east.existing_stops.empty
+    assert west.run["served_by"].startswith("stops.gpkg")
+
+
 def test_each_area_chooses_from_the_candidates_inside_it(town):
     points = [(100, 0), (300, 200), (100, 400), (400, 300)]
     candidates = write_shapes(town / "candidates.gpkg", [at(0, point) for point in points])

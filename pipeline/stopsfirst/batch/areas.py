@@ -14,7 +14,7 @@ from stopsfirst.batch.names import file_names
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import declared_crs
-from stopsfirst.read.formats.files import opened
+from stopsfirst.read.files import opened
 from stopsfirst.read.georeference.common_map import extent_of
 from stopsfirst.read.georeference.option_files import read_polygons
 from stopsfirst.read.identify.layers import choose, cure, names_of
@@ -83,8 +83,8 @@ def _layer(dataset: Dataset, asked: str | None, notes: list[Note]) -> Layer:
     several = len(dataset.layers) > 1
     if several and not asked and all(layer.name[:-1] in KIND_NAMES for layer in dataset.layers):
         # One layer of polygons and lines was split by kind when it was opened, and each row is still an area.
-        frame = pd.concat(layer.frame for layer in dataset.layers).sort_index(kind="stable")
-        return replace(dataset.layers[0], label=dataset.label, frame=frame)
+        frame = pd.concat(layer.read() for layer in dataset.layers).sort_index(kind="stable")
+        return replace(dataset.layers[0], label=dataset.label, frame=frame, rest=None)
     if (found := choose(dataset, _AREAS, asked)) is None:
         raise InputError(f"No layer of {dataset.label} looks like the areas. {cure(dataset, _AREAS)}")
     layer, why = found

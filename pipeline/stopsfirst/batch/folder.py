@@ -1,20 +1,21 @@
-"""The folder of results. Each result holds the digest of its job, so the folder is all the record that there is."""
+"""The folder of results. Each result holds the digest of its job."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+import json
+import sqlite3
+from collections.abc import Iterable
+from dataclasses import dataclass
 from pathlib import Path
 
 from stopsfirst.batch.areas import Area
-from stopsfirst.errors import InputError
+from stopsfirst.batch.outcome import DIGEST, FIGURES, Outcome
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.formats.database import run_table
+from stopsfirst.read.formats.database import layer_names, read_only, run_table
 from stopsfirst.read.values import listed
-from stopsfirst.study.record import StudyData
-from stopsfirst.write.geopackage import check_result_path, read_result, write_result
-
-_DIGEST = "batch_sha256"
+from stopsfirst.study.layers import OF_EVERY_STUDY
+from stopsfirst.write.files import replacing
+from stopsfirst.write.geopackage import check_result_path
 
 
 @dataclass(frozen=True)
@@ -29,27 +30,35 @@ class Folder:
         """Return the path of an area's result, or refuse it."""
         return check_result_path(self.path / area.file, self.inputs, overwrite=self.overwrite)
 
-    def finished(self, area: Area, digest: str) -> StudyData | None:
-        """Return an earlier result of the same job, if it is there and whole."""
+    def finished(self, area: Area) -> Outcome | None:
+        """Return what an area's earlier result says of itself, if it is there and whole."""
         path = self.checked(area)
-        try:
-            return read_result(path) if run_table(path).get(_DIGEST) == digest else None
-        except InputError:
+        run = run_table(path)
+        if FIGURES not in run or not _is_whole(path):
             return None
+        return Outcome(area, json.loads(run[FIGURES]), run[DIGEST], skipped=True)
 
-    def save(self, area: Area, digest: str, study: StudyData, fingerprints: Mapping[str, str]) -> None:
-        """Write a result, with the names of the town's files in place of the parts that its worker was sent."""
-        used = {name: text for name, text in fingerprints.items() if study.run.get(name)}
-        run = {**study.run, **used, "area": area.label, _DIGEST: digest}
-        write_result(replace(study, run=run), self.checked(area))
+    def save(self, area: Area, result: bytes) -> None:
+        """Write the file that a worker sent."""
+        with replacing(self.checked(area)) as draft:
+            draft.write_bytes(result)
 
     def leftovers(self, current: Iterable[str]) -> list[Note]:
         """Warn of an earlier batch's results that this one does not vouch for. They are never deleted."""
         own = {name.casefold() for name in current}
         others = [path for path in sorted(self.path.glob("*.gpkg")) if path.name.casefold() not in own]
-        stale = [path.name for path in others if _DIGEST in run_table(path)]
+        stale = [path.name for path in others if DIGEST in run_table(path)]
         message = (
             f"{self.path} also holds {counted(len(stale), 'result')} of an earlier run, for areas that have since "
             f"failed, gone or been renamed: {listed(stale)}. The summary does not use them."
         )
         return [Note("warning", "results_left_over", message)] if stale else []
+
+
+def _is_whole(path: Path) -> bool:
+    try:
+        with read_only(path) as database:
+            sound = database.execute("PRAGMA quick_check(1)").fetchone() == ("ok",)
+    except sqlite3.Error:
+        return False
+    return sound and set(OF_EVERY_STUDY) <= set(layer_names(path))

@@ -6,11 +6,25 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from stopsfirst.batch.areas import Area
 from stopsfirst.study.advising.summary import complies, note_lines
 from stopsfirst.study.record import StudyData
 
-_OF_THE_PLAN = ("coverage", "patronage", "n_stops", "length_m", "u_turns", "mean_walk_m", "utility")
+DIGEST, FIGURES = "batch_sha256", "batch_figures"
+"""The rows of a result's `run` table that a later batch reads, so that it need not open the layers."""
+_OF_THE_PLAN = [
+    "coverage",
+    "patronage",
+    "n_stops",
+    "minutes",
+    "length_m",
+    "u_turns",
+    "n_works",
+    "mean_walk_m",
+    "utility",
+]
 
 
 @dataclass(frozen=True)
@@ -19,22 +33,24 @@ class Outcome:
 
     area: Area
     figures: Mapping[str, Any] = field(default_factory=dict)
+    digest: str = ""
     cause: str = ""
     skipped: bool = False
     """Its result is an earlier run's."""
+    lasting: bool = False
+    """It would fail again, on the same input."""
 
 
-def outcome_of(area: Area, study: StudyData, *, skipped: bool = False) -> Outcome:
-    """Sum up a study by its chosen plan."""
+def figures_of(study: StudyData) -> dict[str, Any]:
+    """Sum up a study by its chosen plan, in plain values."""
     plan, homes, notes = study.plan(), study.layers["homes"], study.layers["notes"]
-    figures = {
-        **{name: plan[name] for name in _OF_THE_PLAN},
+    return {
+        **{name: np.asarray(plan[name]).item() for name in _OF_THE_PLAN},
         "meets_standard": complies(study),
         "proven": study.proven,
+        "gap": study.number("gap"),
         "homes": len(homes),
-        "dwellings": homes.dwellings.sum(),
+        "dwellings": float(homes.dwellings.sum()),
         "entry_guessed": bool((notes.code == "entry_guessed").any()),
-        "file": area.file,
         "warnings": " | ".join(line for _, line in note_lines(notes[notes.level == "warning"])),
     }
-    return Outcome(area, figures, skipped=skipped)

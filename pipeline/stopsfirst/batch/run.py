@@ -16,8 +16,9 @@ from stopsfirst.api.site import files_among
 from stopsfirst.batch.areas import Area, placed_areas, read_outlines
 from stopsfirst.batch.cluster import Cluster
 from stopsfirst.batch.folder import Folder
-from stopsfirst.batch.job import Job, cause_of, plan_job
-from stopsfirst.batch.outcome import Outcome, outcome_of
+from stopsfirst.batch.job import failure, plan_job
+from stopsfirst.batch.outcome import Outcome
+from stopsfirst.batch.record import TABLE, Record, batch_digest, unchanged_batch
 from stopsfirst.batch.summary import check_summary, ranked, write_summary
 from stopsfirst.batch.town import Town, read_town
 from stopsfirst.batch.workers import Processes, Workers
@@ -28,7 +29,6 @@ from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import Settings
 from stopsfirst.solve.compile import COMPILING, warm_up
 from stopsfirst.solve.workers import all_cores
-from stopsfirst.study.record import StudyData
 from stopsfirst.write.files import PathLike, made_folder
 
 _JOBS_PER_SLOT = 2
@@ -71,22 +71,30 @@ def run_batch(
     folder = Folder(made_folder(output), inputs, overwrite)
     written = check_summary(folder.path, inputs, overwrite=overwrite)
 
-    with closing(_workers(options, len(outlines), progress)) as workers:
-        settings = replace(settings, threads=settings.threads or workers.threads)
-        town = read_town(path, site_options, settings, progress, notes)
-        areas = placed_areas(outlines, town.source, notes)
-        progress(f"Planning {counted(len(areas), 'area')}")
-        by_file = {}
-        for count, outcome in enumerate(_outcomes(areas, town, folder, workers), 1):
-            by_file[outcome.area.file] = outcome
-            what = "failed" if outcome.cause else "unchanged" if outcome.skipped else "planned"
-            progress(f"{count:,} of {len(areas):,}: {outcome.area.label} {what}")
+    digest = batch_digest(path, outlines, site_options, settings)
+    record = unchanged_batch(written[0], digest, folder)
+    if record is None:
+        with closing(_workers(options, len(outlines), progress)) as workers:
+            settings = replace(settings, threads=settings.threads or workers.threads)
+            town = read_town(path, site_options, settings, progress, notes)
+            areas = placed_areas(outlines, town.source, notes)
+            outcomes = _planned(town, areas, folder, workers, progress)
+        of_input = [note for note in town.source.notes if note.level == "warning" and note.point is None]
+        record = Record(digest, outcomes, town.source.crs, [*of_input, *notes, *town.unused(areas)])
 
-    outcomes = tuple(by_file[area.file] for area in areas)
-    summary = ranked(outcomes, town.source.crs)
-    write_summary(summary, *written)
-    of_input = [note for note in town.source.notes if note.level == "warning" and note.point is None]
-    return Batch(outcomes, summary, written, (*of_input, *notes, *town.unused(areas), *folder.leftovers(summary.file)))
+    summary = ranked(record.outcomes, record.crs)
+    write_summary(summary, {TABLE: record.as_table()}, *written)
+    return Batch(tuple(record.outcomes), summary, written, (*record.notes, *folder.leftovers(summary.file)))
+
+
+def _planned(town: Town, areas: Sequence[Area], folder: Folder, workers: Workers, progress: Progress) -> list[Outcome]:
+    progress(f"Planning {counted(len(areas), 'area')}")
+    by_file = {}
+    for count, outcome in enumerate(_outcomes(areas, town, folder, workers), 1):
+        by_file[outcome.area.file] = outcome
+        what = "failed" if outcome.cause else "unchanged" if outcome.skipped else "planned"
+        progress(f"{count:,} of {len(areas):,}: {outcome.area.label} {what}")
+    return [by_file[area.file] for area in areas]
 
 
 def _workers(options: BatchOptions, areas: int, progress: Progress) -> Workers:
@@ -98,45 +106,34 @@ def _workers(options: BatchOptions, areas: int, progress: Progress) -> Workers:
 
 
 def _outcomes(areas: Sequence[Area], town: Town, folder: Folder, workers: Workers) -> Iterator[Outcome]:
-    """Yield each area's outcome as soon as it is known. An area is cut only when a worker will soon be free."""
-    running: dict[Future[Any], tuple[Area, str]] = {}
+    """Yield each area's outcome as soon as it is known. An area is sent only when a worker will soon be free."""
+    running: dict[Future[Any], tuple[Area, Outcome | None]] = {}
 
     def collect(timeout_s: float) -> Iterator[Outcome]:
         for future in wait(running, timeout_s, FIRST_COMPLETED).done:
-            yield _saved(*running.pop(future), future, town, folder)
+            yield _saved(*running.pop(future), future, folder)
 
     for area in areas:
         while len(running) >= _JOBS_PER_SLOT * workers.slots():
             yield from collect(_POLL_S)
-        prepared = _prepared(area, town, folder)
-        if isinstance(prepared, Outcome):
-            yield prepared
+        try:
+            earlier = folder.finished(area)
+            job = town.job_for(area, earlier.digest if earlier else "")
+        except Exception as error:  # noqa: BLE001 - one area must not stop the others
+            yield failure(area, error)
         else:
-            job, digest = prepared
-            running[workers.submit(plan_job, job)] = area, digest
+            running[workers.submit(plan_job, job)] = area, earlier
         yield from collect(0)
     while running:
         workers.slots()  # This raises if a cluster has gone, or has no worker left.
         yield from collect(_POLL_S)
 
 
-def _prepared(area: Area, town: Town, folder: Folder) -> Outcome | tuple[Job, str]:
-    """Return an area's job and its digest, or its outcome if no worker is needed to tell it."""
+def _saved(area: Area, earlier: Outcome | None, future: Future[tuple[Outcome, bytes]], folder: Folder) -> Outcome:
     try:
-        job = town.job_for(area)
-        digest = job.digest()
-        earlier = folder.finished(area, digest)
-        return (job, digest) if earlier is None else outcome_of(area, earlier, skipped=True)
+        outcome, result = future.result()
+        if result:
+            folder.save(area, result)
     except Exception as error:  # noqa: BLE001 - one area must not stop the others
-        return Outcome(area, cause=cause_of(error))
-
-
-def _saved(area: Area, digest: str, future: Future[StudyData | str], town: Town, folder: Folder) -> Outcome:
-    try:
-        study = future.result()
-        if isinstance(study, str):
-            return Outcome(area, cause=study)
-        folder.save(area, digest, study, town.fingerprints)
-        return outcome_of(area, study)
-    except Exception as error:  # noqa: BLE001 - one area must not stop the others
-        return Outcome(area, cause=cause_of(error))
+        return failure(area, error)
+    return earlier if earlier and outcome.skipped else outcome

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import geopandas as gpd
@@ -32,6 +32,9 @@ FIELDS = {
     "u_turns": "Int64",
     "mean_walk_m": "float64",
     "utility": "float64",
+    "minutes": "float64",
+    "n_works": "Int64",
+    "gap": "float64",
     "entry_guessed": "boolean",
     "row": "object",
     "file": "object",
@@ -41,7 +44,7 @@ FIELDS = {
 _TEXT = [name for name, kind in FIELDS.items() if kind == "object"]
 _FIRST_FIELDS = list(FIELDS)[:7]
 """These tell a summary from somebody else's file, also after later versions have added more."""
-_DECIMALS = {"coverage": 4, "patronage": 2, "dwellings": 2, "length_m": 1, "mean_walk_m": 1, "utility": 2}
+_DECIMALS = {"coverage": 4, "patronage": 2, "dwellings": 2, "length_m": 1, "mean_walk_m": 1, "utility": 2, "minutes": 1}
 _MOST_IN_A_CELL = 32_000
 _MONTH = (
     "jan(uary)?|feb(ruary)?|mar(ch)?|apr(il)?|may|june?|july?|aug(ust)?|sep(t|tember)?|oct(ober)?|(nov|dec)(ember)?"
@@ -66,6 +69,7 @@ def ranked(outcomes: Sequence[Outcome], crs: CRS | None) -> gpd.GeoDataFrame:
             "name": outcome.area.name,
             "status": "failed" if outcome.cause else "done",
             "row": outcome.area.row,
+            "file": "" if outcome.cause else outcome.area.file,
             "cause": outcome.cause,
             **outcome.figures,
         }
@@ -77,10 +81,14 @@ def ranked(outcomes: Sequence[Outcome], crs: CRS | None) -> gpd.GeoDataFrame:
     return summary.assign(rank=pd.Series(summary.index + 1, dtype="Int64").where(summary.status == "done"))
 
 
-def write_summary(summary: gpd.GeoDataFrame, layer_path: Path, sheet_path: Path) -> None:
-    """Write both forms."""
+def write_summary(
+    summary: gpd.GeoDataFrame, tables: Mapping[str, pd.DataFrame], layer_path: Path, sheet_path: Path
+) -> None:
+    """Write both forms, with some plain tables beside the layer."""
     with replacing(layer_path) as draft:
         write_layer(summary, draft, "summary", "MultiPolygon")
+        for name, table in tables.items():
+            write_layer(table, draft, name, None)
         dress_batch_summary(draft, "summary")
     sheet = pd.DataFrame(summary[list(FIELDS)]).assign(**{name: summary[name].map(as_cell) for name in _TEXT})
     with replacing(sheet_path) as draft:

@@ -39,8 +39,8 @@ def batch(**values: Any) -> None:
     DIR gets a result for each polygon of --areas, summary.gpkg and summary.csv. A second run skips the areas that
     are finished and unchanged. The exit status is 1 if any area failed.
 
-    --time-limit and --threads are for each area. The files of --entry, --keep, --ban, --candidates and --dem cover
-    the whole town, and each area takes its own part.
+    --time-limit and --threads are for each area. The files of --entry, --exit, --keep, --ban, --candidates,
+    --served-by and --dem cover the whole town, and each area takes its own part.
     """
     options = BatchOptions.from_keywords(picked(BatchOptions, values))
     site_options = SiteOptions.from_keywords(picked(SiteOptions, values))
@@ -75,7 +75,7 @@ def _show(result: Batch, output: str, *, as_json: bool, quiet: bool) -> None:
     if len(done):
         print_table(
             "The areas, by coverage and then patronage" + f": the first {_MOST_SHOWN}" * (len(done) > _MOST_SHOWN),
-            ["rank", "area", "dwellings", "stops", "route km", "coverage", "patronage", "proven"],
+            ["rank", "area", "dwellings", "stops", "minutes", "km", "coverage", "works", "patronage", "proven"],
             map(_cells, done.head(_MOST_SHOWN).itertuples()),
         )
     lines = [
@@ -95,8 +95,10 @@ def _cells(area: Any) -> list[str]:
         area.name[:24] or f"row {area.row}",
         f"{area.dwellings:,.0f}",
         str(area.n_stops),
-        f"{area.length_m / 1000:.2f}",
+        f"{area.minutes:.0f}",
+        f"{area.length_m / 1000:.1f}",
         f"{area.coverage:.1%}",
+        str(area.n_works),
         f"{area.patronage:.1f}",
         "yes" if area.proven else "no",
     ]
