@@ -17,6 +17,9 @@ BENCHMARKS = [
     "suburb",
     "sites",
     "reading",
+    "driving",
+    "streets",
+    "routes",
     "town",
     "growth",
 ]

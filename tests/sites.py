@@ -1,11 +1,15 @@
 """Small sites on a local grid in metres, whose answers follow from their geometry."""
 
+from functools import partial
+
 import geopandas as gpd
 from shapely import LineString, Point
 
 import stopsfirst as sf
 
 STEM = [(0, -100), (0, 0)]
+# With a bus that fits anywhere, cost is plain length and U-turns, at 25 km/h.
+plan_any, check_any = partial(sf.plan, bus="any"), partial(sf.check, bus="any")
 
 
 def road(*points, **fields):

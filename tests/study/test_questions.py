@@ -5,7 +5,7 @@ import pytest
 from shapely import LineString, Point, box
 
 import stopsfirst as sf
-from tests.sites import STEM, codes, grid_site, make_site, places, points_frame, road, roads_frame
+from tests.sites import STEM, codes, grid_site, make_site, places, plan_any, points_frame, road, roads_frame
 
 RING = [(0, 0), (400, 0), (400, 400), (0, 400), (0, 0)]
 CORNERS = points_frame([(400, 0), (400, 400), (0, 400)])
@@ -16,7 +16,7 @@ def ring_study(**options):
     site = make_site(
         [STEM, road(*RING, oneway=one_way, name="Ring")], [(390, 10), (390, 390), (10, 390)], dwellings=[1, 2, 3]
     )
-    return sf.plan(site, **{"stops": 3, "keep": CORNERS, **options})
+    return plan_any(site, **{"stops": 3, "keep": CORNERS, **options})
 
 
 def test_spacing_leaves_out_the_stem():
@@ -59,13 +59,13 @@ def test_one_way_streets_rule_out_in_and_out_and_reversing():
 def test_a_loop_through_a_roundabout_can_be_reversed():
     circle = Point(0, 0).buffer(15).exterior.reverse()
     roads = [[(0, -100), (0, -15)], road(*circle.coords, oneway="yes"), [(15, 0), *RING[1:-1], (0, 15)]]
-    assert sf.plan(make_site(roads, [(390, 390)]), stops=1, keep=CORNERS[1:2]).chosen.route.reversible[0]
+    assert plan_any(make_site(roads, [(390, 390)]), stops=1, keep=CORNERS[1:2]).chosen.route.reversible[0]
 
 
 @pytest.mark.parametrize(("side", "expected"), [("left", [(20, 5), (395, 20)]), ("right", [(20, -5), (405, 20)])])
 def test_platforms_are_at_the_kerb_on_the_far_side(side, expected):
     site = make_site([STEM, road(*RING, oneway="yes"), [(400, 0), (500, 0)]], [(10, 10), (390, 10)])
-    assert places(sf.plan(site, stops=2, drive_on=side).chosen.platforms) == expected
+    assert places(plan_any(site, stops=2, drive_on=side).chosen.platforms) == expected
 
 
 def test_a_headway_gives_the_buses_needed():
@@ -81,7 +81,7 @@ def test_a_catchment_holds_its_own_homes(example_study):
 
 
 def test_each_walk_is_as_long_as_its_home_says():
-    walks = sf.plan(grid_site(), stops=3).chosen.walks
+    walks = plan_any(grid_site(), stops=3).chosen.walks
     assert len(walks) == 24
     assert walks.length.tolist() == pytest.approx(walks.walk_m.tolist())
 
@@ -107,19 +107,19 @@ DRAWN = [(203, 2), (598, -3), (602, 397), (197, 404), (203, 2)]
 
 @pytest.mark.parametrize("line", [DRAWN, DRAWN[::-1], [STEM[0], (0, 0), *DRAWN]])
 def test_a_drawn_route_is_matched_and_gets_its_best_stops(line):
-    study = sf.plan(grid_site(), stops=2, along=LineString(line))
+    study = plan_any(grid_site(), stops=2, along=LineString(line))
     along = study.plans.query("kind == 'along'").iloc[0]
     assert along.length_m == pytest.approx(2 * 300 + 1600)
     assert along.geometry.covers(box(200, 0, 600, 400).exterior)
     on_it = study.candidates[study.candidates.intersects(along.geometry)]
-    best = sf.plan(grid_site(candidates=on_it), stops=2).plans.utility.max()
+    best = plan_any(grid_site(candidates=on_it), stops=2).plans.utility.max()
     assert along.utility == pytest.approx(best)
     assert "Stops first" in study.summary
 
 
 def test_a_line_drawn_off_the_roads_is_refused():
     with pytest.raises(sf.InputError, match=r"--along is \d+ m from any bus road"):
-        sf.plan(grid_site(), stops=2, along=LineString([(0, 0), (600, 600)]))
+        plan_any(grid_site(), stops=2, along=LineString([(0, 0), (600, 600)]))
 
 
 # Each dead end comes within 80 m of the stop at (0, 0), but opens only at the far side of the ring.
@@ -131,7 +131,7 @@ def study_of_dead_ends(extra=(), **options):
     roads = [road(*line, highway="residential") for line in ([(0, -400), (0, 0)], RING, *DEAD_ENDS)]
     roads += [road(*line.coords, highway="footway") for line in extra]
     site = make_site(roads, HEADS, (0, -400), dwellings=[10, 4])
-    return sf.plan(site, stops=1, keep=[Point(0, 0)], **options)
+    return plan_any(site, stops=1, keep=[Point(0, 0)], **options)
 
 
 def test_suggested_paths_give_the_gains_that_they_claim():
@@ -154,7 +154,7 @@ def test_a_suggested_path_avoids_water_and_names_the_lots_that_it_crosses(tmp_pa
     layers["lots"].loc[2] = ["C", box(-150, 10, -120, 40)]
     for name, frame in layers.items():
         frame.set_geometry(frame.translate(500_000, 5_000_000), crs=32631).to_file(tmp_path / "site.gpkg", layer=name)
-    study = sf.plan(sf.read_site(tmp_path / "site.gpkg"), stops=1, keep=[Point(500_000, 5_000_000)], suggest_paths=3)
+    study = plan_any(sf.read_site(tmp_path / "site.gpkg"), stops=1, keep=[Point(500_000, 5_000_000)], suggest_paths=3)
     assert study.new_paths.lots[0] == "B"
     assert not study.new_paths.intersects(layers["water"].translate(500_000, 5_000_000)[0]).any()
 
@@ -168,5 +168,5 @@ def test_a_drawn_ring_is_joined_where_the_bus_first_reaches_it():
     # The ring's nearest point to the entry is on a side that no street leads to.
     ring = [(-200, 100), (400, 100), (400, 500), (-200, 500), (-200, 100)]
     site = make_site([[(0, -100), (500, -100), (500, 300), (400, 300)], ring], [(0, 110)])
-    along = sf.plan(site, stops=1, along=LineString(ring)).plans.query("kind == 'along'")
+    along = plan_any(site, stops=1, along=LineString(ring)).plans.query("kind == 'along'")
     assert along.length_m.item() == pytest.approx(2 * 1000 + 2000)

@@ -39,6 +39,10 @@ class Plan:
     platforms: gpd.GeoDataFrame
     lots: gpd.GeoDataFrame | None
     """None if the homes are points."""
+    works: gpd.GeoDataFrame | None = None
+    """What has to be built for it to run; None in a result that was planned without a bus's size."""
+    return_trip: gpd.GeoDataFrame | None = None
+    """None unless it is a through route."""
 
     def __repr__(self) -> str:
         return f"<Plan {self.plan_id}: {self.summary}>"
@@ -68,8 +72,25 @@ class Study(Layered):
     @property
     def new_paths(self) -> gpd.GeoDataFrame | None:
         """The footpaths that `suggest_paths` found; None if it was not given."""
-        paths = self._data.layers.get("new_paths")
-        return None if paths is None else paths.copy()
+        return self._copy_of("new_paths")
+
+    @property
+    def existing_stops(self) -> gpd.GeoDataFrame | None:
+        """The stops and stations of `served_by`; None if it was not given."""
+        return self._copy_of("existing_stops")
+
+    @property
+    def exit(self) -> gpd.GeoDataFrame | None:
+        """The far end of a through route; None for a loop."""
+        return self._copy_of("exit")
+
+    @property
+    def turns(self) -> pd.DataFrame | None:
+        """Every turn that the bus may make, and its cost; None in a result that was planned without them."""
+        return self._copy_of("turns")
+
+    def _copy_of(self, layer: str) -> gpd.GeoDataFrame | None:
+        return self._data.layers[layer].copy() if layer in self._data.layers else None
 
     @property
     def run(self) -> dict[str, str]:
@@ -85,7 +106,7 @@ class Study(Layered):
             int(self._data.plan().plan_id),
             headline(self._data),
             **{name: layers[name].copy() for name in names},
-            lots=layers["lots"].copy() if "lots" in layers else None,
+            **{name: self._copy_of(name) for name in ("lots", "works", "return_trip")},
         )
 
     @property
@@ -129,13 +150,13 @@ class Study(Layered):
         return charts.plot_walks(showing(self._data, plan, n_stops), ax)
 
     def plot_front(self, ax: Axes | None = None, *, n_stops: int | None = None) -> Axes:
-        """Chart utility against route length for the front of one count, or of every count."""
+        """Chart access against minutes for the front of one count, or of every count."""
         from stopsfirst.write.plots import charts
 
         return charts.plot_front(self._data, ax, n_stops)
 
     def plot_counts(self, ax: Axes | None = None) -> Axes:
-        """Chart utility against route length for the best-access plan of each count."""
+        """Chart access against minutes for the best-access plan of each count."""
         from stopsfirst.write.plots import charts
 
         return charts.plot_counts(self._data, ax)

@@ -31,7 +31,7 @@ def run_study(site: SiteData, settings: Settings, check: CheckOptions, progress:
     """Put stops where the walks are best, fit routes to them, and weigh the walk against the ride."""
     places = locate_stops(site, settings, check, progress)
     places, searched = fit_routes(places, settings, progress)
-    return weigh_walk_against_ride(places, searched, {**as_text(check), **_as_asked(settings)}, progress)
+    return weigh_walk_against_ride(places, searched, as_text(check) | _as_asked(settings), progress)
 
 
 @dataclass(frozen=True, eq=False)

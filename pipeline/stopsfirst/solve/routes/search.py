@@ -33,6 +33,7 @@ class Routes:
     """Routes with no stop in common. One is `proven` if none with as many stops is better, given the others."""
 
     tours: Tours
+    utility: float
     covered: float
     """The dwellings near a stop."""
     bound: float
@@ -62,10 +63,15 @@ def search_routes(
     """Find routes with n stops in all, or as many as the limits allow. None if none are found.
 
     Meeting the standard comes first, or else coming within its slack of the most that was covered. Then comes
-    utility, and then the least cost.
+    utility, and then the least cost. `start` is as many routes, with up to n stops, to improve on.
     """
     search = _Search(problem, standard.cover, n, threads)
-    tours = start.tours if start else search.start(search.best_stops(clock.share(0.15)), routes, clock.share(0.4))
+    best = search.best_stops(clock.share(0.15))
+    if start is None:
+        tours = search.start(best, routes, clock.share(0.4))
+    else:
+        parted = search.parted(best, routes, clock.share(0.4))
+        tours = max(start.tours, parted, key=search.score) if all(map(search.fits, parted)) else start.tours
     if tours is None:
         return None
     tours = search.improve(tours, clock.share(0.7))
@@ -139,7 +145,9 @@ class _Search:
     def routes(self, tours: Tours, clock: Clock) -> Routes:
         stops = _stops(tours)
         bound = choose_stops(self.problem.value, len(stops), clock, self.problem.keep).bound
-        return Routes(tuple(sorted(tours, key=lambda tour: -tour.length)), self.covered(stops), bound)
+        return Routes(
+            tuple(sorted(tours, key=lambda tour: -tour.length)), self.utility(stops), self.covered(stops), bound
+        )
 
     def best_stops(self, clock: Clock) -> tuple[int, ...]:
         """The best stops that routes could reach, with no regard to what the routes would cost."""

@@ -22,7 +22,7 @@ from stopsfirst.read.georeference.option_files import fingerprint
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.option import Options
 from stopsfirst.settings.study import Settings, means_existing
-from stopsfirst.study.measuring.inputs import files_not_given_again, input_layers, with_input_fields
+from stopsfirst.study.measuring.inputs import files_not_given_again, input_layers, with_diameters, with_input_fields
 from stopsfirst.study.measuring.plans import candidates_of
 from stopsfirst.study.model import Model, nodes_of
 from stopsfirst.study.record import FORMAT, StudyData, notes_layer
@@ -153,5 +153,5 @@ def _site_layers(site: SiteData, model: Model, candidates: Sequence[Candidate]) 
     if len(outlined):
         layers["lots"] = gpd.GeoDataFrame({"home_id": outlined}, geometry=site.lots.to_numpy()[outlined])
     if network.turnarounds:
-        layers["turnarounds"] = at_nodes(sorted(network.turnarounds))
+        layers["turnarounds"] = with_diameters(at_nodes(sorted(network.turnarounds)), site)
     return layers

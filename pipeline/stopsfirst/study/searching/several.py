@@ -19,6 +19,9 @@ from stopsfirst.study.searching.conflicts import limits_of, why_no_plan
 from stopsfirst.study.searching.counts import lower_standard
 from stopsfirst.study.searching.fronts import Searched, search_one_route
 
+_ONE_COUNT = 0.35
+"""The share of the time left that one count of stops may take, while more may follow."""
+
 
 def search_several(
     model: Model, counts: Sequence[int], clock: Clock, progress: Progress = quietly, *, whole: bool = True
@@ -28,27 +31,43 @@ def search_several(
     if not len(within_limits(problem)):
         raise why_no_plan(model, (1,), proven=True)
     totals = list(counts) if settings.counts else [_count_that_pays(model, counts[0], clock.share(0.05))]
-    routes, found = settings.routes, dict[int, Routes | None]()
+    routes, start = settings.routes, None
     if routes == "auto":
         progress("Finding how many routes it takes")
-        fewest = fewest_routes(problem, model.standard, totals[-1], MAX_ROUTES, clock.share(0.6), settings.threads)
-        if fewest is None or len(fewest.tours) == 1:
+        start = fewest_routes(problem, model.standard, totals[-1], MAX_ROUTES, clock.share(0.5), settings.threads)
+        if start is None or len(start.tours) == 1:
             return search_one_route(model, counts, clock, progress, whole=whole)
-        routes = len(fewest.tours)
-    if not settings.counts:
-        totals = [min(max(totals[0], routes), len(model.candidates))]
-    if totals[-1] < routes:
+        routes = len(start.tours)
+    most = totals[-1] if settings.counts else min(MAX_STOPS, len(model.candidates))
+    if most < routes:
         raise NoPlanError(
-            f"--routes {routes} needs a stop for each, and there {'is' if totals[-1] == 1 else 'are'} only "
-            f"{counted(totals[-1], 'stop' if settings.counts else 'candidate')}. Give fewer --routes."
+            f"--routes {routes} needs a stop for each, and there {'is' if most == 1 else 'are'} only "
+            f"{counted(most, 'stop' if settings.counts else 'candidate')}. Give fewer --routes."
         )
-    totals = [n for n in reversed(totals) if n >= routes]
-    for i, n in enumerate(totals):
+
+    def share_out(n: int, start: Routes | None, share: float) -> Routes | None:
         progress(f"Sharing {counted(n, 'stop')} among {counted(routes, 'route')}")
-        start = fewest if settings.routes == "auto" and i == 0 else None
-        share = clock.share(1 / (len(totals) - i))
-        found[n] = search_routes(problem, model.standard, routes, n, share, settings.threads, start)
+        return search_routes(problem, model.standard, routes, n, clock.share(share), settings.threads, start)
+
+    if settings.counts:
+        totals = [n for n in totals if n >= routes]
+        found = {n: share_out(n, start if n == most else None, 1 / (len(totals) - i)) for i, n in enumerate(totals)}
+        return _searched(model, routes, found)
+    n = max(totals[0], routes)
+    found = {n: share_out(n, start, _ONE_COUNT)}
+    while (last := found[n]) and last.n_stops == n < most and not clock.expired:
+        n += 1
+        found[n] = more = share_out(n, last, _ONE_COUNT)
+        if more is None or not _is_better(model, more, last):
+            break
     return _searched(model, routes, found)
+
+
+def _is_better(model: Model, more: Routes, fewer: Routes) -> bool:
+    """Whether a further stop pays, or takes the routes nearer to a standard that they miss."""
+    merit = [model.merit.of(own.utility, sum(tour.length for tour in own.tours), own.n_stops) for own in (more, fewer)]
+    short = fewer.covered < model.standard.cover.needed
+    return bool(merit[0] > merit[1] or (short and more.covered > fewer.covered + model.standard.slack))
 
 
 def _count_that_pays(model: Model, fewest: int, clock: Clock) -> int:
