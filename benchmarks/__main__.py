@@ -19,6 +19,7 @@ BENCHMARKS = [
     "reading",
     "driving",
     "streets",
+    "questions",
     "routes",
     "town",
     "growth",

@@ -10,11 +10,13 @@ from stopsfirst.errors import InputError, NoPlanError, OutputError, StandardNotM
 
 if TYPE_CHECKING:
     from stopsfirst import solve
+    from stopsfirst.api.comparison import Comparison, compare
     from stopsfirst.api.planning import check, plan
     from stopsfirst.api.site import Site, read_site
     from stopsfirst.api.study import Plan, Study, read_study
 
 __all__ = [
+    "Comparison",
     "InputError",
     "NoPlanError",
     "OutputError",
@@ -24,6 +26,7 @@ __all__ = [
     "StopsfirstError",
     "Study",
     "check",
+    "compare",
     "plan",
     "read_site",
     "read_study",
@@ -32,10 +35,12 @@ __all__ = [
 
 # These load on first use, so that `--help` and `solve` need no GIS library.
 _MODULE_OF = {
+    "Comparison": "comparison",
     "Plan": "study",
     "Site": "site",
     "Study": "study",
     "check": "planning",
+    "compare": "comparison",
     "plan": "planning",
     "read_site": "site",
     "read_study": "study",

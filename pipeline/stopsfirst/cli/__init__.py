@@ -3,6 +3,7 @@
 import click
 
 from stopsfirst.cli.batch import batch
+from stopsfirst.cli.compare import compare
 from stopsfirst.cli.frame import Program
 from stopsfirst.cli.gtfs import gtfs
 from stopsfirst.cli.report import report
@@ -11,7 +12,7 @@ from stopsfirst.cli.studies import check, demo, inspect, plan
 
 @click.group(
     cls=Program,
-    commands=[demo, plan, inspect, check, report, gtfs, batch],
+    commands=[demo, plan, inspect, check, compare, report, gtfs, batch],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
 @click.version_option(package_name="stopsfirst")

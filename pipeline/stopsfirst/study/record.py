@@ -54,8 +54,18 @@ class StudyData:
 
     def plan(self, plan_id: int | None = None) -> pd.Series:
         """A row of `plans`: the chosen one, if no other is named."""
-        plans = self.layers["plans"]
-        return plans[plans.chosen if plan_id is None else plans.plan_id == plan_id].iloc[0]
+        plans = self._plans
+        return plans.iloc[np.flatnonzero(plans.chosen if plan_id is None else plans.plan_id.to_numpy() == plan_id)[0]]
+
+    @cached_property
+    def _plans(self) -> pd.DataFrame:
+        """A report looks up every plan, and a plain frame is several times quicker to take rows from."""
+        return pd.DataFrame(self.layers["plans"])
+
+    @cached_property
+    def _plan_stops(self) -> pd.DataFrame:
+        stops = pd.DataFrame(self.layers["plan_stops"]).drop(columns="geometry").sort_values(["plan_id", "seq"])
+        return pd.DataFrame(stops.merge(self.layers["candidates"], on="candidate_id")).set_index("plan_id")
 
     @property
     def proven(self) -> bool:
@@ -70,9 +80,7 @@ class StudyData:
 
     def stops_of(self, plan_id: int) -> pd.DataFrame:
         """A plan's stops in driving order, with their candidates' fields."""
-        stops = self.layers["plan_stops"]
-        own = stops.loc[stops.plan_id == plan_id, stops.columns.drop(["plan_id", "geometry"])]
-        return own.sort_values("seq").merge(self.layers["candidates"], on="candidate_id")
+        return self._plan_stops.loc[plan_id:plan_id].reset_index(drop=True)
 
     def routes(self, plan_id: int | None = None) -> gpd.GeoDataFrame:
         """A row for each route of a plan. Where the study has only one route to a plan, that is the plan's own."""
@@ -82,7 +90,8 @@ class StudyData:
     def trips(self, plan_id: int | None = None) -> list[Trip]:
         """Every drive of a plan, route by route."""
         trips, stops = [], self.stops_of(self.plan(plan_id).plan_id)
-        for route_no, route in enumerate(self.routes(plan_id).itertuples(), 1):
+        routes = self.routes(plan_id).itertuples() if "plan_routes" in self.layers else [self.plan(plan_id)]
+        for route_no, route in enumerate(routes, 1):
             own = stops[stops.route_no == route_no].reset_index(drop=True) if "route_no" in stops else stops
             arcs, u_turns = arcs_from_text(route.roads), [int(step) for step in route.u_turn_steps.split()]
             trips.append(Trip(route_no, 0, arcs, own, tuple(step for step in u_turns if step < len(arcs))))

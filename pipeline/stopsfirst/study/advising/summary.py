@@ -143,7 +143,12 @@ def _percent(study: StudyData, share: float) -> str:
 
 
 def _near(study: StudyData, share: float) -> str:
-    return f"{_percent(study, share)} of dwellings within {study.number('within'):g} m"
+    return f"{_percent(study, share)} of dwellings {_reach(study)}"
+
+
+def _reach(study: StudyData) -> str:
+    existing, within_m = study.layers.get("existing_stops"), study.number("within")
+    return "covered" if existing is not None and (existing.within_m != within_m).any() else f"within {within_m:g} m"
 
 
 def _works(study: StudyData, plan_id: int) -> str:
@@ -187,7 +192,7 @@ def _with_works(study: StudyData) -> str:
     best, other = plans[plans.recommended].iloc[0], plans[plans.kind == "with-works"].iloc[0]
     start = f"With {_works(study, best.plan_id)}" if best.n_works else "As built"
     return (
-        f"{start}, {_percent(study, best.coverage)} of dwellings are within {study.number('within'):g} m. "
+        f"{start}, {_percent(study, best.coverage)} of dwellings are {_reach(study)}. "
         f"{_works(study, other.plan_id).capitalize()}{' in all' * bool(best.n_works)} would make it "
         f"{_percent(study, other.coverage)} (plan {other.plan_id})."
     )
