@@ -1,6 +1,7 @@
 """The five real sites from file to result, and what the command spends outside the search."""
 
 import compileall
+import re
 import subprocess
 import sys
 import tempfile
@@ -18,15 +19,15 @@ COMMAND = "stopsfirst plan"
 TIMED_COMMAND = """
 import sys, time
 from stopsfirst.cli import main
-from stopsfirst.study.searching import fronts as searches
+from stopsfirst.study.searching import fronts
 
-def timed(*arguments, search=searches.search_fronts, **keywords):
+def timed(*arguments, search=fronts.search_study, **keywords):
     began = time.perf_counter()
-    fronts = search(*arguments, **keywords)
-    print(time.perf_counter() - began)
-    return fronts
+    found = search(*arguments, **keywords)
+    print("search", time.perf_counter() - began)
+    return found
 
-searches.search_fronts = timed
+fronts.search_study = timed
 main()
 """
 PEERS = {
@@ -45,8 +46,8 @@ def run() -> None:
         return
     ready()
     print_table(
-        "Real sites, from file to result, in a new process (target: every count proven within 60 s)",
-        ["site", "homes", "candidates", "stops", "plans", "counts proven", "time", "memory"],
+        "Real sites, from file to result, in a new process (target: the recommendation proven within 15 s)",
+        ["site", "homes", "candidates", "stops", "plans", "counts proven", "gap", "time", "memory"],
         (_site(data, name, stops) for stops in ("auto", 9) for name in SITES),
     )
     print_table(
@@ -72,7 +73,8 @@ def _plan(data: Path, name: str, stops: object) -> tuple[tuple[object, ...], flo
     front = study.plans.query("kind == 'front'")
     proven = front.groupby("n_stops").proven.all()
     counts = " to ".join(map(str, sorted({proven.index.min(), proven.index.max()})))
-    return (len(study.homes), len(study.candidates), counts, len(front), f"{proven.sum()} of {len(proven)}"), time_s
+    proofs = f"{proven.sum()} of {len(proven)}", f"{float(study.run['gap']):.1%}"
+    return (len(study.homes), len(study.candidates), counts, len(front), *proofs), time_s
 
 
 def _outside_the_search(data: Path) -> Iterator[tuple[object, ...]]:
@@ -85,7 +87,7 @@ def _outside_the_search(data: Path) -> Iterator[tuple[object, ...]]:
         command = partial(_python, TIMED_COMMAND, *words, "-o", Path(folder) / "result.gpkg")
         for _ in range(REPEATS):  # In turn, so that a slow spell of the computer falls on all alike.
             printed, time_s = timed(command)
-            times_s[COMMAND].append(time_s - float(printed.split()[0]))
+            times_s[COMMAND].append(time_s - sum(map(float, re.findall(r"^search (\S+)$", printed, re.MULTILINE))))
             for name, script in PEERS.items():
                 times_s[name].append(timed(partial(_python, script, data / file))[1])
     for name, own_s in times_s.items():

@@ -21,8 +21,8 @@ def test_plan_prints_a_table_and_one_sentence(run, example_file):
     done = run("plan", example_file, "--preset", "paper", "--stops", "8-9", "-o", "out.gpkg")
     assert done.exit_code == 0
     assert re.search(
-        r"\d stops, \d\.\d km: \d+% shorter than the best-access route, for \d\.\d% less access; "
-        r"\d+% of homes within 400 m",
+        r"\d stops, \d+ minutes, \d\.\d km: \d+% of dwellings within 400 m; "
+        r"\d+% shorter than the best-access route, for \d\.\d% less access",
         done.stdout,
     )
     assert "Building the network" in done.stderr
@@ -112,7 +112,7 @@ def test_ctrl_c_ends_without_a_traceback_or_a_file(run, example_file, tmp_path, 
     def interrupt(*_, **__):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("stopsfirst.study.searching.fronts.search_fronts", interrupt)
+    monkeypatch.setattr("stopsfirst.study.searching.fronts.search_study", interrupt)
     assert run("plan", example_file, "-o", "out.gpkg").exit_code == 130
     assert not list(tmp_path.iterdir())
 

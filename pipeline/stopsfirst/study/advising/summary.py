@@ -36,9 +36,9 @@ def sentences(study: StudyData) -> list[str]:
     label = "Recommended" if plan.recommended else "Given" if plan.kind == "given" else "Chosen"
     lines = [_before_and_after(study), f"{label} (plan {plan.plan_id}): {headline(study)}."]
     lines += _checked(study) if plan.kind == "given" else [_standard(study), _with_works(study), _proof(study)]
-    if not plan.recommended and plan.kind != "given":
+    if not plan.recommended:
         other = int(plans.plan_id[plans.recommended].iloc[0])
-        lines.append(f"Recommended (plan {other}): {headline(study, other)}.")
+        lines.append(f"Recommended (plan {other}): {headline(study, other)}. {gap_in_words(study)}".strip())
     return [line for line in (*lines, _along(study), _paths(study), *_running(study)) if line]
 
 
@@ -214,9 +214,9 @@ def _proof(study: StudyData) -> str:
     if plan.recommended and gap:
         return f"{'Not proven' if study.number('gap') else 'Proven'}. {gap}"
     if plan.kind != "front":
-        return f"It is a plan of the kind {plan.kind}, for comparison with the front. {gap}".strip()
+        return f"It is a plan of the kind {plan.kind}, for comparison with the front."
     if not plan.proven:
-        return f"Not proven: a better plan may exist. {gap}".strip()
+        return "Not proven: a better plan may exist."
     others = "" if study.proven else " Some other counts are not proven."
     rival = f"no other plan of {counted(plan.n_stops, 'stop')}"
     return f"Proven: {rival} has better access without a costlier route.{others}"
