@@ -45,7 +45,7 @@ class Bus:
         return np.asarray(self.right_angle_m * (turned / (90 - _STRAIGHT_DEGREES)) ** 2)
 
 
-STANDARD = Bus("standard", 50.0, 1.6, 120.0, 135.0, 5.5, 3.25, 26.0, 200.0)
-SMALL = Bus("small", 50.0, 1.4, 80.0, 150.0, 4.8, 2.75, 18.0, 120.0)
+STANDARD = Bus("standard", 50.0, 1.4, 150.0, 135.0, 5.5, 3.25, 26.0, 200.0)
+SMALL = Bus("small", 50.0, 1.25, 100.0, 150.0, 4.8, 2.75, 18.0, 120.0)
 ANY = Bus("any", 25.0, 1.0, 0.0, 180.0, 0.0, 0.0, 0.0, 0.0)
 BUSES = {bus.name: bus for bus in (STANDARD, SMALL, ANY)}
