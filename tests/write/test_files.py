@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path, PureWindowsPath
 
+import geopandas as gpd
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -20,7 +21,7 @@ from stopsfirst.example import write_estate
 from stopsfirst.read.formats import database
 from stopsfirst.study.layers import LAYERS
 from stopsfirst.write.files import replacing
-from stopsfirst.write.geopackage import read_result, write_result
+from stopsfirst.write.geopackage import read_result, write_layer, write_result
 from tests.read.plans import assert_is_the_plan, entry, lots, package, read, roads
 
 ODD = ["new!estate", "a;b", "100%25 #1", "a.zip!b", "~x [1]"] + ["what?", "file:a", "a\tb"] * (os.name != "nt")
@@ -169,3 +170,10 @@ def test_reading_leaves_nothing_beside_a_geopackage_that_qgis_has_edited(folder)
         edited.execute("PRAGMA journal_mode = WAL")
     sf.read_site(folder)
     assert [path.name for path in (folder / "more").iterdir()] == ["estate.gpkg"]
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_layer_of_lines_takes_one_in_several_parts(tmp_path):
+    lines = roads()
+    write_layer(pd.concat([lines, lines.dissolve()]), tmp_path / "a.gpkg", "plans", "LineString")
+    assert gpd.read_file(tmp_path / "a.gpkg").count_geometries().tolist() == [1, 1, 1, 1, 4]

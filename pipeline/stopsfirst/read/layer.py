@@ -96,7 +96,7 @@ class Layer:
     @cached_property
     def centre(self) -> tuple[float, float]:
         """A position among its features, which a few strays do not move."""
-        x, y = np.nanmedian(centres(shapes_of(self.frame)), axis=0)
+        x, y = np.nanmedian(centres(shapes_of(self.frame if self.rest else self.read())), axis=0)
         return float(x), float(y)
 
     def contents(self) -> str:

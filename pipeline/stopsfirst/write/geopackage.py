@@ -44,6 +44,8 @@ def write_layer(frame: pd.DataFrame, path: Path, name: str, geometry_type: str |
 
     Older QGIS warns of a newer version.
     """
+    if geometry_type == "LineString" and (frame.geom_type == "MultiLineString").any():
+        geometry_type = "MultiLineString"
     multi = geometry_type is not None and geometry_type.startswith("Multi")
     with warnings.catch_warnings(), plain_for_writing(path) as plain:
         warnings.filterwarnings("ignore", "'crs' was not provided")

@@ -152,3 +152,11 @@ def test_other_land_and_kerbs_are_layers_of_their_own(tmp_path):
         found = {layer.name: len(layer.frame) for layer in dataset.layers}
     assert found == {"parcels": 6, "road reserves": 1, "open space": 1, "boundary": 1, "alignments": 4, "kerbs": 1}
     assert_is_the_plan(read(tmp_path / "a.xml"), dwellings=None)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("number", ["nan", "1e308", ""])
+def test_a_point_that_is_nowhere_gives_one_message(read_text, number):
+    broken = element("Parcel", "9", f"<Line><Start>0 0</Start><End>{number} 1</End></Line>")
+    text = document(head='<CoordinateSystem epsgCode="2105"/>', parcels=broken)
+    assert refusal(read_text, text).count("Parcel 9 lacks a point") == 1

@@ -1,3 +1,4 @@
+import json
 import struct
 import zipfile
 
@@ -57,12 +58,13 @@ def test_an_archive_is_refused_before_it_is_unpacked(tmp_path, monkeypatch, name
     assert "too large" in refusal(layers, tmp_path / name)
 
 
-@pytest.mark.parametrize("suffix", ["csv", "geojson"])
+@pytest.mark.parametrize("suffix", ["csv", "geojson", "geojsonl"])
 def test_a_long_file_is_loaded_only_when_it_is_wanted(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(limits, "ROWS", 5)
     monkeypatch.setattr(limits, "SAMPLE_ROWS", 3)
     frame = lots("EPSG:4326")
-    (tmp_path / f"a.{suffix}").write_text(frame.to_csv() if suffix == "csv" else frame.to_json())
+    lines = "\n".join(map(json.dumps, frame.iterfeatures()))
+    (tmp_path / f"a.{suffix}").write_text({"csv": frame.to_csv(), "geojson": frame.to_json()}.get(suffix, lines))
     with opened(tmp_path / f"a.{suffix}", "") as dataset:
         (layer,) = dataset.layers
         assert (len(layer.frame) <= 3, layer.rest.count, len(layer.read())) == (True, 6, 6)

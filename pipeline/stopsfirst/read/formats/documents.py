@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import tempfile
+from contextlib import suppress
 from pathlib import Path
 
 from stopsfirst.errors import InputError
@@ -16,6 +17,7 @@ from stopsfirst.read.values import listed
 
 _POINTS_ELSEWHERE = re.compile(r"<OGRVRTDataSource|<OGRWFSDataSource|WFS_Capabilities|gdal_streamed_alg", re.I)
 _LINKED_CRS = re.compile(r'"crs"\s*:\s*\{(?:[^{}]|\{[^{}]*\})*?"type"\s*:\s*"(?:link|url)', re.I)
+_SAMPLE_BYTES = 5 * limits.MB
 _MEMBER = re.compile(rb"<(?:\w+:)?(?:Placemark|\w*[mM]ember)[ >]")
 _PART = re.compile(rb"<(?:\w+:)?(?:surface|polygon|curve|lineString|point|geometry)Member[ >]")
 
@@ -48,6 +50,24 @@ def checked_copy(path: Path, label: str, encoding: str | None, scratch: Path, no
     copy = Path(tempfile.mkdtemp(dir=scratch), path.name)
     copy.write_bytes(data)
     return copy, count
+
+
+def first_features(copy: Path) -> Path | None:
+    """Return the start of long GeoJSON as a file of its own, since GDAL reads all of a file in opening it."""
+    with copy.open("rb") as file:
+        text = file.read(_SAMPLE_BYTES).decode("utf-8", "ignore")
+        file.seek(max(copy.stat().st_size - 10_000, 0))
+        if b'"crs"' in file.read() and '"crs"' not in text:
+            return None
+    listing = re.search(r'"features"\s*:\s*\[', text)
+    start = end = listing.end() if listing else 0
+    decoder = json.JSONDecoder()
+    with suppress(ValueError, RecursionError):
+        for _ in range(limits.SAMPLE_ROWS):
+            end = decoder.raw_decode(text, text.index("{", end))[1]
+    sample = copy.with_name(f"first {copy.name}")
+    sample.write_text(text[:end] + "]}" * bool(listing), encoding="utf-8")
+    return sample if end > start else None
 
 
 def _checked_xml(xml: bytes, label: str, notes: list[Note]) -> bytes:

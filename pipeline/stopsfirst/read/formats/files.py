@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import hashlib
-import importlib
 import os
 import re
 import zipfile
@@ -199,10 +198,3 @@ def _parts(path: Path) -> list[Path]:
     sidecars = _SIDECARS.get(path.suffix.lower())
     beside = [part for part in _namesakes(path) if part.suffix.lower() in sidecars] if sidecars else []
     return [path, *beside, *([journal] if journal.is_file() else [])]
-
-
-def __getattr__(name: str) -> Any:
-    """Give `opened`, which is in `read.files`."""
-    if name != "opened":
-        raise AttributeError(name)
-    return importlib.import_module("stopsfirst.read.files").opened

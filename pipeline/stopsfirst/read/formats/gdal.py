@@ -20,7 +20,7 @@ from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.formats import limits
 from stopsfirst.read.formats.database import layer_names, refuse_locked
-from stopsfirst.read.formats.documents import checked_copy, is_document, refuse_links
+from stopsfirst.read.formats.documents import checked_copy, first_features, is_document, refuse_links
 from stopsfirst.read.formats.domains import Domains, read_domains, with_labels
 from stopsfirst.read.formats.geometry import from_wkb
 from stopsfirst.read.formats.guard import guarded
@@ -50,8 +50,9 @@ def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> li
         refuse_locked(path, label)
     elif path.suffix.lower() != ".shp" and is_document(head):
         plain, count = checked_copy(plain, label, encoding, scratch, notes)
-        if count > limits.ROWS:
-            return [_long_document(plain, label, count, notes)]
+        if count > limits.ROWS and (start := first_features(plain)):
+            sample = replace(_Source(start, None, label).layer(), name=path.stem, notes=tuple(notes))
+            return [deferred(sample, count, _Source(plain, None, label).layer)]
     else:
         refuse_links(head.decode("latin-1"), label)
         if path.suffix.lower() == ".shp":
@@ -83,14 +84,6 @@ def _names(path: Path, label: str) -> list[str]:
             if names := layer_names(path):
                 return names
             raise
-
-
-def _long_document(path: Path, label: str, count: int, notes: list[Note]) -> Layer:
-    """Return GeoJSON that is told by its first features, since GDAL reads all of a file in opening it."""
-    source = _Source(path, None, label)
-    with guarded(label, OGR_GEOJSON_MAX_FEATURES_FIRST_PASS=str(limits.SAMPLE_ROWS)):
-        first = source.read(None, limits.SAMPLE_ROWS)
-    return deferred(Layer(path.stem, label, first, first.crs, notes=tuple(notes)), count, source.layer)
 
 
 @dataclass(frozen=True)

@@ -26,10 +26,10 @@ _SETTINGS = {
 
 
 @contextmanager
-def guarded(label: str, **more: str) -> Iterator[None]:
+def guarded(label: str) -> Iterator[None]:
     """Keep GDAL off the network, keep its warnings to itself, and put its errors in plain words."""
-    before = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS | more}
-    pyogrio.set_gdal_config_options(_SETTINGS | more)
+    before = {name: pyogrio.get_gdal_config_option(name) for name in _SETTINGS}
+    pyogrio.set_gdal_config_options(_SETTINGS)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")

@@ -47,7 +47,7 @@ def read_parquet(path: Path, label: str) -> list[Layer]:
             table = _fields(file.read())
             return [table_layer(table.set_axis(table.index + 1), path.stem, label, [])]
         column = geo["primary_column"] if geo else binary[0]
-        about = geo["columns"][column] if geo else {"crs": None}
+        about: dict[str, Any] = geo["columns"][column] if geo else {"crs": None}
         # The specification's default is longitude and latitude, and null means that it is not known.
         stated = about.get("crs", "EPSG:4326")
         covering = about.get("covering", {}).get("bbox", {}).get("xmin", ["bbox"])[0]

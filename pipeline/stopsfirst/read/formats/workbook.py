@@ -40,9 +40,9 @@ def read_workbook(path: Path, label: str) -> list[Layer]:
             parts = [part for part in archive.infolist() if not re.search("media/|Pictures/", part.filename)]
             if (size := sum(part.file_size for part in parts)) > limits.TEXT_BYTES:
                 raise limits.too_large(f"{label}, unpacked,", size, limits.TEXT_BYTES)
-            tables = [part.file_size for part in parts if re.search("(Strings|styles|workbook).xml", part.filename)]
-            if max(tables, default=0) > _SHARED_BYTES:
-                raise limits.too_large(f"The text or styles of {label}", max(tables), _SHARED_BYTES)
+            shared = [part.file_size for part in parts if re.search("(Strings|styles|workbook).xml", part.filename)]
+            if max(shared, default=0) > _SHARED_BYTES:
+                raise limits.too_large(f"The text or styles of {label}", max(shared), _SHARED_BYTES)
             is_open_document = "content.xml" in archive.namelist()
             sheets = list(open_document_sheets(archive, label) if is_open_document else _excel_sheets(data))
     except InputError:
