@@ -120,9 +120,9 @@ def _site_row(name: str, derived: sf.Site, drawn: sf.Site) -> list[object]:
     streets = shapes_of(true.roads[true.roads["street"]])
     lots = shapes_of(gpd.GeoDataFrame(geometry=true.lots)) if true.area is None else shapely.make_valid(parcels)
     scores = Comparison(lots, shapes_of(found.roads), streets, shapes_of(true.roads), true.area).scores()
-    crossroads = _crossroads(streets)
+    crossroads = crossroads_of(streets)
     crossroads = crossroads if true.area is None else crossroads[shapely.intersects(true.area, crossroads)]
-    whole = _whole(crossroads, found.roads)
+    whole = count_whole(crossroads, found.roads)
     return [name, f"{len(true.homes):,}", *(f"{share:.1%}" for share in scores), f"{whole} of {len(crossroads)}"]
 
 
@@ -140,7 +140,7 @@ def _generated_row(name: str, recipe: Recipe) -> list[object]:
     cadastres = [generate(recipe, seed) for seed in SEEDS]
     roads = [derive(cadastre) for cadastre in cadastres]
     scores = np.min([compare(*pair).scores() for pair in zip(cadastres, map(shapes_of, roads), strict=True)], axis=0)
-    whole = sum(_whole(cadastre.crossroads, found) for cadastre, found in zip(cadastres, roads, strict=True))
+    whole = sum(count_whole(cadastre.crossroads, found) for cadastre, found in zip(cadastres, roads, strict=True))
     crossroads = sum(len(cadastre.crossroads) for cadastre in cadastres)
     return [name, f"{len(cadastres[0].lots):,}", *(f"{share:.1%}" for share in scores), f"{whole} of {crossroads}"]
 
@@ -191,11 +191,12 @@ def _near(xy: np.ndarray, lines: Shapes) -> np.ndarray:
     return np.isin(np.arange(len(xy)), shapely.STRtree(lines).query(shapely.points(xy), "dwithin", NEAR_M)[0])
 
 
-def _crossroads(lines: Shapes) -> Shapes:
+def crossroads_of(lines: Shapes) -> Shapes:
+    """Return the points at which four lines end."""
     arms = Counter(tuple(np.round(line.coords[end][:2], 2)) for line in lines for end in (0, -1))
     return shapely.points(np.reshape([xy for xy, count in arms.items() if count == 4], (-1, 2)))
 
 
-def _whole(crossroads: Shapes, roads: gpd.GeoDataFrame) -> int:
+def count_whole(crossroads: Shapes, roads: gpd.GeoDataFrame) -> int:
     """Count the true crossroads that have four derived lines ending at one point near them."""
-    return int(_near(shapely.get_coordinates(crossroads), _crossroads(shapes_of(roads))).sum())
+    return int(_near(shapely.get_coordinates(crossroads), crossroads_of(shapes_of(roads))).sum())

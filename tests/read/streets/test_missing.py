@@ -7,6 +7,7 @@ import shapely
 from shapely import LineString, Point, affinity
 
 import stopsfirst as sf
+from benchmarks.real_sites import SITES
 from stopsfirst.network.mend import mend
 from tests.read.streets.subdivisions import (
     NORTH,
@@ -77,3 +78,10 @@ def test_derived_streets_are_read_back_as_they_were_edited(tmp_path):
     assert len(edited.roads) == 6
     links = edited.roads[edited.roads.centroid.x.abs() < 1]
     assert links[["tier", "reserve_m", "width_m", "derived"]].to_numpy().tolist() == [["main", 21, 7.5, True]] * 2
+
+
+def test_gaps_in_a_layer_of_homes_alone_are_not_missing_streets(real_data):
+    path, options = real_data / "cambridge.gpkg", SITES["Cambridge"][1]
+    homes = gpd.read_file(path, layer="parcels", where=options["where"])
+    for parcels in (path, homes):
+        assert not noted(read(parcels=parcels, roads=path, **options, units=None), "streets_missing")

@@ -12,13 +12,14 @@ from shapely import LineString, Point
 from stopsfirst.read.shapes import Shapes, shapes_of, with_shapes
 from stopsfirst.read.streets.ends import End
 from stopsfirst.read.streets.land import Land
-from stopsfirst.read.streets.lines import Floats, points_at, units
+from stopsfirst.read.streets.lines import Floats, norms, points_at, units
 from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
-_ACROSS_VERGE_M = 60.0
+_ACROSS_VERGE_M = 80.0
 _ACROSS_FIELD_M = 300.0
 """Streets that would otherwise join nothing are carried this far over open land."""
+_BESIDE_M = 30.0
 _SAME_JUNCTION_M = 5.0
 _ON_LINE_M = 0.01
 
@@ -71,7 +72,9 @@ class Joiner:
         near = tree.geometries[tree.query(end, "dwithin", reach_m)]
         ahead = shapely.get_coordinates(shapely.intersection(near, LineString([xy[0], xy[0] + reach_m * outward])))
         nearest = shapely.get_coordinates(shapely.shortest_line(end, near))[1::2]
-        nearest = nearest[units(nearest - xy[0]) @ outward > -0.2]
+        # A street may end beside a road, but does not turn aside to look for one.
+        aim = np.where(norms(nearest - xy[0]) < _BESIDE_M, -0.2, 0.6)
+        nearest = nearest[units(nearest - xy[0]) @ outward > aim]
         choices = np.vstack([ahead, nearest])
         cost = np.hypot(*(choices - xy[0]).T) * np.repeat([1.0, 1.6], [len(ahead), len(nearest)])
         for choice in choices[np.argsort(cost)]:

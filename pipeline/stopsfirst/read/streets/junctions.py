@@ -77,7 +77,9 @@ def draw_streets(axis: Axis, gaps: list[Gap]) -> list[Street]:
                 _approach(body[::-1], stop, heading.get((row, 1))),
             )
             xy = np.vstack([start, before[::-1], body[1:-1], after, stop])
-        found.append(Street(shapely.LineString(xy).simplify(_TOLERANCE_M), width_m, (first, last), roads[row]))
+        found.append(
+            Street(shapely.LineString(xy).simplify(_TOLERANCE_M), width_m, (first, last), roads[row], gap.even)
+        )
     return found
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from stopsfirst.read.shapes import Shapes, single_parts
+from stopsfirst.read.streets.lines import norms
 from stopsfirst.read.streets.widths import SLIVER_M, TIGHT_M
 
 _REACH_M = 18.0
@@ -78,4 +79,8 @@ def _are_carriageways(roads: Shapes, lots: Shapes) -> bool:
 
 
 def _round(area: shapely.Geometry) -> Shapes:
-    return np.asarray(shapely.line_interpolate_point(area.boundary, np.linspace(0, 1, _SAMPLES), normalized=True))
+    """Return points spread evenly round an area's edges."""
+    xy, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(area)), return_index=True)
+    along_m = np.append(0, (norms(np.diff(xy, axis=0)) * (np.diff(ring) == 0)).cumsum())
+    at_m = (np.arange(_SAMPLES) + 0.5) * along_m[-1] / _SAMPLES
+    return np.asarray(shapely.points(np.interp(at_m, along_m, xy[:, 0]), np.interp(at_m, along_m, xy[:, 1])))

@@ -20,6 +20,10 @@ _STEP_M = 4.0
 _ROUND_SUSPECTS_M = 120.0
 _SHORTEST_M = 30.0
 _FEWEST_HOMES = 3
+_MANY_HOMES = 30
+_NEEDY_SHARE = 0.3
+_EVEN = 0.7
+_VERY_EVEN = 0.9
 _LOOSE = -1
 """In place of a node, where a missing street runs into a given one."""
 
@@ -30,7 +34,9 @@ class Missing:
 
     streets: list[Street]
     homes: int
-    """How many are nearer to them than to any given road."""
+    """How many front them."""
+    plain: bool
+    """Whether so many homes need them that they are no chance gap."""
 
     @property
     def length_m(self) -> float:
@@ -54,8 +60,11 @@ def find_missing(land: Land, roads: Shapes) -> tuple[list[Missing], Layout | Non
     layout = find_streets(land, roads)
     pieces = [piece for street in layout.streets for piece in _undrawn(street, given)]
     homes = shapely.STRtree(land.lots[land.is_home])
-    found = (_judged(group, homes, given) for group in joined_streets(pieces))
-    return [missing for missing in found if missing], layout
+    found = [missing for group in joined_streets(pieces) if (missing := _judged(group, homes, given))]
+    # A layer of homes alone has a gap for every shop and school, and a few of so many will look like streets.
+    lines = np.array([street.line for missing in found for street in missing.streets], dtype=object)
+    explained = len(np.unique(shapely.STRtree(lines).query(suspects, "dwithin", WIDEST_M / 2)[0]))
+    return [missing for missing in found if missing.plain or explained > len(suspects) / 2], layout
 
 
 def _suspects(land: Land, given: shapely.STRtree) -> Shapes:
@@ -103,17 +112,21 @@ def _undrawn(street: Street, given: shapely.STRtree) -> list[Street]:
 
 
 def _judged(group: list[Street], homes: shapely.STRtree, given: shapely.STRtree) -> Missing | None:
-    """Return a group as missing if several homes have no other road, or if it links two roads past several."""
+    """Return a group as missing if it looks surveyed, and several homes need it or it links two roads past them."""
     wide = [street for street in group if street.width_m >= STREET_M]
     lines = np.array([street.line for street in wide], dtype=object)
-    if shapely.length(lines).sum() < _SHORTEST_M:
+    length_m = shapely.length(lines).sum()
+    if length_m < _SHORTEST_M:
         return None
+    even = np.average([street.even for street in wide], weights=shapely.length(lines))
     reach_m = np.array([0.7 * street.width_m + 5 for street in wide])
     lots = homes.geometries[np.unique(homes.query(lines, "dwithin", reach_m)[1])]
     road_m = given.query_nearest(lots, return_distance=True, all_matches=False)[1]
     street_m = shapely.distance(lots, shapely.multilinestrings(lines))
-    needy = int((road_m > street_m + 2 * _STEP_M).sum())
+    needy = int((road_m > np.maximum(street_m + 2 * _STEP_M, FRONTS_ROAD_M / 2)).sum())
+    if needy >= max(_FEWEST_HOMES, _NEEDY_SHARE * len(lots)) and (even > _EVEN or needy >= _MANY_HOMES):
+        return Missing(group, needy, plain=needy >= 2 * _FEWEST_HOMES)
     links_roads = sum(street.nodes.count(_LOOSE) for street in wide) > 1
-    if needy >= _FEWEST_HOMES or (links_roads and len(lots) > _FEWEST_HOMES):
-        return Missing(group, needy or len(lots))
+    if links_roads and len(lots) > _FEWEST_HOMES and even > _VERY_EVEN:
+        return Missing(group, len(lots), plain=False)
     return None

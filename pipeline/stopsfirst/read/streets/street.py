@@ -18,6 +18,8 @@ class Street:
     """The circle of the axis at each end."""
     road: int
     """Shared by the lines that run straight on into one another."""
+    even: float = 1.0
+    """The share of it that has parallel sides, at about its width."""
 
 
 def joined_streets(streets: list[Street]) -> list[list[Street]]:
