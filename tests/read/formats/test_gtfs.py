@@ -8,7 +8,7 @@ from tests.read.plans import refusal
 FEED = {
     "stops.txt": "\ufeffstop_id,stop_name,stop_lat,stop_lon,location_type,parent_station\n"
     "01,Bus,51.1,-3.1,,\n02,Both,51.2,-3.2,0,\nP,Platform,51.3,-3.3,0,S\nS,Station,51.3,-3.3,1,\n"
-    "E,Entrance,51.3,-3.3,2,S\nN,,,,3,S\nOLD,Closed,51.4,-3.4,0,\n",
+    "E,Entrance,51.3,-3.3,2,S\nN,,,,3.0,S\nOLD,Closed,51.4,-3.4,0,\n",
     "routes.txt": "route_id, route_type\nb,700\nt,0\nr,2\n",
     "trips.txt": "route_id,trip_id\nb,1\nt,2\nr,3\n",
     "stop_times.txt": "trip_id,stop_id\n1,01\n1,02\n2,02\n3,P\n",

@@ -131,3 +131,8 @@ def test_an_opendocument_workbook(tmp_path):
 def test_an_old_workbook_gets_advice(tmp_path):
     (tmp_path / "a.xls").write_bytes(b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(range(256)))
     assert ".xlsx" in refusal(read_frames, parcels=tmp_path / "a.xls")
+
+
+def test_an_accent_apart_from_its_letter_matches_what_is_typed(tmp_path):
+    (tmp_path / "a.csv").write_text(table("id,x,y,dwellings,use", [[*row, "e\u0301"] for row in rows()]), "utf-8")
+    assert_is_the_plan(read_frames(parcels=tmp_path / "a.csv", crs=CRS, where="use = '\u00e9'"))

@@ -61,7 +61,9 @@ def without_nodes(layer: Layer) -> Layer:
     frame = layer.frame
     if layer.rest or not {"stop_id", "location_type"} <= set(frame):
         return layer
-    inside = texts(frame["location_type"]).isin(_NODE_OR_BOARDING_AREA).to_numpy()
+    # pandas writes 1.0 in a column that has blanks.
+    frame = frame.assign(location_type=texts(frame["location_type"]).map(lambda code: code.removesuffix(".0")))
+    inside = frame["location_type"].isin(_NODE_OR_BOARDING_AREA).to_numpy()
     return replace(layer, frame=frame[~(inside & (kinds_of(shapes_of(frame)) < 0))])
 
 

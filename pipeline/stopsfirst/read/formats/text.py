@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+import unicodedata
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
@@ -56,7 +57,8 @@ def decoded(data: bytes, label: str, encoding: str | None, notes: list[Note]) ->
         text = data.decode(name) if name else data.decode(guess_encoding(data, label, notes), "replace")
     except (ValueError, LookupError) as error:
         raise InputError(f"{label} is not {name} text. Give its code page with --encoding.") from error
-    return text.lstrip("\ufeff").rstrip("\x1a\0")
+    # macOS writes an accent apart from its letter, and such text would match nothing that is typed.
+    return unicodedata.normalize("NFC", text.lstrip("\ufeff").rstrip("\x1a\0"))
 
 
 def without_declaration(text: str) -> bytes:
