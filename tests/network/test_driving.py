@@ -210,3 +210,23 @@ def test_further_places_are_where_a_path_meets_a_bus_street_and_along_its_blocks
     found = further_places(service, network.candidates, box(-10, -10, 350, 10), banned=np.array([Point(305, 5)]))
     assert [np.round(point.coords[0]).tolist() for point in found] == [[150, 0], [100, 0], [200, 0]]
     assert max(point.x for point in further_places(service, network.candidates, None)) == pytest.approx(400)
+
+
+@pytest.mark.parametrize("through", [False, True])
+def test_a_bus_cannot_turn_at_a_tiny_roundabout_for_the_sake_of_its_dead_ends(through):
+    ring = road(*circle(0, 5, 5), oneway="yes")
+    arms = [[(5, 5), (150, 5)], [(-5, 5), (-150, 5)], [(0, 10), (0, 300)]]
+    network = network_of([STEM, ring, *arms], exit=Point(0, 300) if through else None)
+    assert not reaches(network, (0, 0))
+    assert not through or network.service(network.turn_graph()).quickest()
+
+
+@pytest.mark.parametrize(("apart_m", "turns_back"), [(12, False), (30, True)])
+def test_a_narrow_gap_between_carriageways_leads_to_its_side_street_but_not_back(apart_m, turns_back):
+    up = road((0, 0), (-apart_m / 2, 60), (-apart_m / 2, 300), (-apart_m / 2, 600), oneway="yes")
+    down = road((apart_m / 2, 600), (apart_m / 2, 300), (apart_m / 2, 60), (0, 0), oneway="yes")
+    gap = (-apart_m / 2, 300), (apart_m / 2, 300)
+    top = [(-apart_m / 2, 600), (-apart_m / 2, 700), (apart_m / 2, 700), (apart_m / 2, 600)]
+    network = network_of([STEM, up, down, top, gap, [gap[1], (200, 300)]])
+    assert kinds(network, (0, 0), *gap, (200, 300)) == []
+    assert kinds(network, (0, 0), *gap, (0, 0)) == ([] if turns_back else ["turnaround"])

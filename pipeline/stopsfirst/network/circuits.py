@@ -17,7 +17,7 @@ from stopsfirst.network.junctions import blocks, is_round
 from stopsfirst.network.links import Links
 from stopsfirst.network.tiers import MAIN_CLASSES
 
-_CARRIAGEWAY_M = 7.0
+CARRIAGEWAY_M = 7.0
 """What a ring measures from kerb to kerb, beyond the diameter of its centreline."""
 _AT_TURNAROUND_M = 1.0
 
@@ -37,7 +37,7 @@ class Circuit:
 def fits_ring(bus: Bus, ring: shapely.Geometry) -> bool:
     """Whether a bus can go round a roundabout or a turning loop, given as its centreline."""
     inside = shapely.maximum_inscribed_circle(shapely.convex_hull(ring), 0.01)
-    return bool(round(2 * inside.length + _CARRIAGEWAY_M, 1) >= bus.turning_circle_m)
+    return bool(round(2 * inside.length + CARRIAGEWAY_M, 1) >= bus.turning_circle_m)
 
 
 def small_circuits(
@@ -45,6 +45,7 @@ def small_circuits(
 ) -> list[Circuit]:
     """Find the circuits of some links that are too small, other than those made for a bus to turn in."""
     arms, found = links.arms(among), []
+    onward = links.arms(_without_dead_ends(links, among, [*ends, *turnarounds]))
     places = shapely.multipoints(links.xy[list(turnarounds)])
     closed_links: set[int] = set()
     closed_turns: set[tuple[int, int]] = set()
@@ -55,10 +56,11 @@ def small_circuits(
         if _made_for_turning(links, bus, arcs, places):
             continue
         gates = [i for i, node in enumerate(links.tail[list(arcs)]) if arms[node] > 2 or node in ends]
-        if len(gates) > 2 and links.frame.road_class[ids].isin(MAIN_CLASSES).all():
+        if len(gates) > 2 and links.frame.road_class[ids].isin(MAIN_CLASSES).all() and not _is_ring(links, arcs):
             # These are the slip roads of a junction, laid out for lorries.
             continue
-        circuit = _closed(links, link_cost, arcs, gates)
+        leading_on = [i for i in gates if onward[links.tail[arcs[i]]] > 2 or links.tail[arcs[i]] in ends]
+        circuit = _closed(links, link_cost, arcs, gates, leading_on)
         if circuit.closed_links or circuit.closed_turns:
             found.append(circuit)
             closed_links.update(circuit.closed_links)
@@ -70,9 +72,22 @@ def _made_for_turning(links: Links, bus: Bus, arcs: tuple[int, ...], turnarounds
     ids, line = np.array(arcs) >> 1, links.line(arcs)
     if links.flag("bus_route")[ids].all() or shapely.dwithin(line, turnarounds, _AT_TURNAROUND_M):
         return True
-    one_way = not links.drivable[np.array(arcs) ^ 1].any()
-    ring = links.flag("roundabout")[ids].all() or is_round(shapely.convex_hull(line), loosely=one_way)
-    return bool(ring and fits_ring(bus, line))
+    return _is_ring(links, arcs) and fits_ring(bus, line)
+
+
+def _is_ring(links: Links, arcs: tuple[int, ...]) -> bool:
+    one_way, hull = not links.drivable[np.array(arcs) ^ 1].any(), shapely.convex_hull(links.line(arcs))
+    return bool(links.flag("roundabout")[np.array(arcs) >> 1].all() or is_round(hull, loosely=one_way))
+
+
+def _without_dead_ends(links: Links, among: Bools, kept: list[int]) -> Bools:
+    """[link]: whether it leads to a circuit, or to one of some nodes, at both of its ends."""
+    while True:
+        loose = links.arms(among) == 1
+        loose[kept] = False
+        if not loose.any():
+            return among
+        among = among & ~loose[links.ends].any(axis=1)
 
 
 def _short_cycles(links: Links, among: Bools, limit_m: float) -> list[tuple[int, ...]]:
@@ -106,21 +121,47 @@ def _short_cycles(links: Links, among: Bools, limit_m: float) -> list[tuple[int,
     return [cycle for _, cycle in sorted(cycles.values())]
 
 
-def _closed(links: Links, link_cost: Floats, arcs: tuple[int, ...], gates: Sequence[int]) -> Circuit:
-    """Close the links and turns of a circuit that no best way from one of its gates to another needs."""
-    needed_links: set[int] = set()
-    needed_turns: set[tuple[int, int]] = set()
-    twice = arcs + arcs
+def _closed(
+    links: Links, link_cost: Floats, arcs: tuple[int, ...], gates: Sequence[int], leading_on: Sequence[int]
+) -> Circuit:
+    """Close the links, or else the turns, that no best way from one of a circuit's gates to another needs.
+
+    Args:
+        links: the roads.
+        link_cost: [link].
+        arcs: the circuit.
+        gates: the positions in it of the arcs that begin where another street joins.
+        leading_on: those of the gates whose street is no dead end.
+    """
+    ways = _best_ways(links, link_cost, arcs, gates)
+    needed = {arc >> 1 for way in ways for arc in way}
+    if spare := tuple(arc >> 1 for arc in arcs if arc >> 1 not in needed):
+        return Circuit(arcs, spare, (), dead_end=len(gates) < 2)
+    closed = _unused_turns(arcs, gates, ways)
+    # A bus that comes in at a gate makes no turn of the circuit there, so it takes two gates to stop it circling.
+    if len(closed) < 2:
+        if len(leading_on) < 2:
+            closed += [gate for gate in gates if gate not in leading_on][:1]
+        else:
+            closed = _unused_turns(arcs, gates, _best_ways(links, link_cost, arcs, leading_on))
+    turns = [(arcs[gate - 1], arcs[gate]) for gate in closed]
+    turns += [(goes ^ 1, came ^ 1) for came, goes in turns]
+    return Circuit(arcs, (), tuple(turns), dead_end=len(leading_on) < 2)
+
+
+def _best_ways(links: Links, link_cost: Floats, arcs: tuple[int, ...], gates: Sequence[int]) -> list[tuple[int, ...]]:
+    twice, ways = arcs + arcs, []
     for start, end in permutations(gates, 2):
         ahead = twice[start : end + len(arcs) * (end < start)]
         back = _backwards(twice[end : start + len(arcs) * (start < end)])
-        best = min(ahead, back, key=lambda way: _cost(links, link_cost, np.array(way)))
-        needed_links.update(arc >> 1 for arc in best)
-        needed_turns.update(pairwise(best))
-    spare = tuple(arc >> 1 for arc in arcs if arc >> 1 not in needed_links)
-    ways_round = [way for way in (arcs, _backwards(arcs)) if links.drivable[list(way)].all()]
-    turns = tuple(turn for way in ways_round for turn in pairwise(way + way[:1]) if turn not in needed_turns)
-    return Circuit(arcs, spare, () if spare else turns, dead_end=len(gates) < 2)
+        ways.append(min(ahead, back, key=lambda way: _cost(links, link_cost, np.array(way))))
+    return ways
+
+
+def _unused_turns(arcs: tuple[int, ...], gates: Sequence[int], ways: list[tuple[int, ...]]) -> list[int]:
+    """Return the gates that none of some ways passes, in either direction."""
+    used = {turn for way in ways for either in (way, _backwards(way)) for turn in pairwise(either)}
+    return [gate for gate in gates if (arcs[gate - 1], arcs[gate]) not in used]
 
 
 def _cost(links: Links, link_cost: Floats, way: Ints) -> tuple[float, int]:

@@ -10,7 +10,8 @@ import shapely
 
 from stopsfirst.network.bends import Bends, measure_bends
 from stopsfirst.network.bus import ANY, Bus
-from stopsfirst.network.circuits import Circuit, fits_ring, small_circuits
+from stopsfirst.network.circuits import CARRIAGEWAY_M, Circuit, fits_ring, small_circuits
+from stopsfirst.network.crossovers import turning_back
 from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.junctions import Block, blocks, roundabouts
 from stopsfirst.network.links import Links
@@ -146,8 +147,17 @@ class Driving:
 
     @cached_property
     def _closed_turns(self) -> dict[tuple[int, int], Work]:
+        links, bus = self.links, self.bus
+        at_ease = self._among(self.turnarounds - self.cramped) | (links.arms(self._on_roomy_roundabout) > 0)
+        short = [
+            block
+            for block in self._blocks
+            if block.length_m + CARRIAGEWAY_M < bus.turning_circle_m and not at_ease[[block.start, block.end]].any()
+        ]
+        back = turning_back(links, self._bends, short, U_TURN_DEGREES)
+        found = {turn: self._places.at_node("turnaround", int(links.tail[turn[1]])) for turn in back}
         pairs = zip(self._circuits, self._circuit_works, strict=True)
-        return {turn: work for circuit, work in pairs for turn in circuit.closed_turns}
+        return found | {turn: work for circuit, work in pairs for turn in circuit.closed_turns}
 
     def needs(self, came: Ints, goes: Ints) -> list[tuple[int, Work]]:
         """The works that some turns need, each with its turn's position. Going on along a closed street needs no more.
@@ -170,6 +180,6 @@ class Driving:
                 continue
             if too_sharp[i] and (back[i] or ahead is None or ahead is not behind):
                 found.append((i, self._places.at_node("turnaround" if back[i] else "corner", int(node[i]))))
-            elif (one, other) in self._closed_turns:
+            elif (one, other) in self._closed_turns and (ahead is None or ahead is not behind):
                 found.append((i, self._closed_turns[one, other]))
         return found
