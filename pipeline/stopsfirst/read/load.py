@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import ExitStack
+from contextlib import ExitStack, nullcontext
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -60,7 +60,7 @@ def load_source(
         raise InputError("Nothing holds the roads. Give them with --roads, or give an INPUT with both.")
     progress("Reading " + (", ".join(local_path(file).name for file in given.values() if is_path(file)) or "frames"))
     if _is_osm(homes) and _is_osm(roads) and local_path(homes) == local_path(roads):
-        source = _read_osm(homes, options, None)
+        source = _read_osm(homes, options, one_site, None)
     else:
         source = _read_layers(given, options, one_site)
     return _recorded(_with_osm_options(source, options, _is_osm(homes), _is_osm(roads)), given, options)
@@ -71,7 +71,7 @@ def _read_layers(given: dict[str, Any], options: SiteOptions, one_site: bool) ->
         parts: dict[str, Part] = {}
         for name, value in given.items():
             if _is_osm(value):
-                parts[name] = partial(_read_osm, value, options)
+                parts[name] = partial(_read_osm, value, options, one_site)
             else:
                 parts[name] = unmixed(stack.enter_context(opened(value, _IN_MEMORY[name], options.encoding)))
         datasets = [part for part in parts.values() if isinstance(part, Dataset)]
@@ -101,10 +101,12 @@ def _is_osm(given: Any) -> bool:
     return is_path(given) and format_of(local_path(given)) == "osm"
 
 
-def _read_osm(given: Any, options: SiteOptions, near: Extent | None) -> Source:
+def _read_osm(given: Any, options: SiteOptions, one_site: bool, near: Extent | None) -> Source:
     from stopsfirst.read.osm import read_osm_file
+    from stopsfirst.read.osm.size import of_any_size
 
-    return read_osm_file(local_path(given), bounds=_window(options, near), proposed=options.proposed)
+    with nullcontext() if one_site else of_any_size():
+        return read_osm_file(local_path(given), bounds=_window(options, near), proposed=options.proposed)
 
 
 def _window(options: SiteOptions, near: Extent | None) -> Bounds | None:

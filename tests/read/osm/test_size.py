@@ -5,7 +5,9 @@ import osmium
 import pytest
 
 from stopsfirst.errors import InputError
+from stopsfirst.read.load import load_source
 from stopsfirst.read.osm import read_osm_file, size
+from stopsfirst.settings.site import SiteOptions
 from tests.read.osm.maps import Map, contents, village
 
 
@@ -57,6 +59,7 @@ def test_too_many_features_are_refused(tmp_path, monkeypatch, form):
     monkeypatch.setattr(size, "MOST_FEATURES", 5)
     with pytest.raises(InputError, match=r"too big.*over 5 roads"):
         read(form(village().save(tmp_path / "map.osm")))
+    assert len(load_source(tmp_path / "map.osm", SiteOptions(), one_site=False).roads)
 
 
 @pytest.mark.parametrize("name", ["a!b;c.pbf", "-", "map.osm.gz"])

@@ -2,6 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
 MOST_PACKED_BYTES = 500_000_000
 """A PBF, gzip or bzip2 file."""
 MOST_UNPACKED_BYTES = 2_000_000_000
@@ -12,15 +16,26 @@ MOST_PARTS = 100_000
 _MOST_SWELLING = 100
 """Real data unpacks to under 20 times its size."""
 _HARMLESS_BYTES = 20_000_000
+_limited = ContextVar("limited", default=True)
 
 
 class TooBigError(Exception):
     """What is over its limit."""
 
 
+@contextmanager
+def of_any_size() -> Iterator[None]:
+    """Lift the limits on an honest file's size, for a batch: it is meant for a whole city or state."""
+    token = _limited.set(False)
+    try:
+        yield
+    finally:
+        _limited.reset(token)
+
+
 def check_size(stored: int, most: int) -> None:
     """Refuse a file by its size."""
-    if stored > most:
+    if stored > most and _limited.get():
         raise TooBigError(f"it holds over {most / 1e6:,.0f} MB")
 
 
@@ -33,5 +48,5 @@ def check_swelling(packed: int, unpacked: int) -> None:
 
 def check_features(count: int) -> None:
     """Refuse data by how much of it has been kept so far."""
-    if count > MOST_FEATURES:
+    if count > MOST_FEATURES and _limited.get():
         raise TooBigError(f"it has over {MOST_FEATURES:,} roads, buildings and other features to read")

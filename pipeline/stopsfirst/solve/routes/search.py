@@ -65,7 +65,7 @@ def search_routes(
     Meeting the standard comes first, or else coming within its slack of the most that was covered. Then comes
     utility, and then the least cost. `start` is as many routes, with up to n stops, to improve on.
     """
-    search = _Search(problem, standard.cover, n, threads)
+    search, bound = _Search(problem, standard.cover, n, threads), _bound(problem, n, clock)
     best = search.best_stops(clock.share(0.15))
     if start is None:
         tours = search.start(best, routes, clock.share(0.4))
@@ -79,7 +79,9 @@ def search_routes(
         cover = replace(standard.cover, needed=search.covered(_stops(tours)) - standard.slack)
         search = _Search(problem, cover, n, threads)
         tours = search.improve(tours, clock.share(0.7))
-    return search.routes(search.prove(tours, clock), clock)
+    tours = search.prove(tours, clock)
+    count = len(_stops(tours))
+    return search.routes(tours, bound if count == n else min(bound, _bound(problem, count, clock)))
 
 
 def fewest_routes(
@@ -99,7 +101,11 @@ def fewest_routes(
         if not search.meets(fewer):
             break
         tours = fewer
-    return search.routes(tours, clock) if tours else None
+    return search.routes(tours, math.inf) if tours else None
+
+
+def _bound(problem: Problem, n: int, clock: Clock) -> float:
+    return choose_stops(problem.value, min(n, problem.value.shape[1]), clock.share(0.5), problem.keep).bound
 
 
 def _stops(tours: Iterable[Tour]) -> frozenset[int]:
@@ -142,9 +148,8 @@ class _Search:
         parts = partition(self.problem, sorted(stops), routes, clock.share(0.25))
         return tuple(self.loop(part, clock) for part in parts)
 
-    def routes(self, tours: Tours, clock: Clock) -> Routes:
+    def routes(self, tours: Tours, bound: float) -> Routes:
         stops = _stops(tours)
-        bound = choose_stops(self.problem.value, len(stops), clock, self.problem.keep).bound
         return Routes(
             tuple(sorted(tours, key=lambda tour: -tour.length)), self.utility(stops), self.covered(stops), bound
         )

@@ -30,6 +30,8 @@ _SHARP_DEGREES = 120.0
 _TIGHT_LOOP_M = 120.0
 """A street that closes on itself in less is a parking court or a turning head for cars."""
 _LONG_LEG_M = 1200.0
+_AT_WORK_M = 30.0
+"""What troubles a bus this near to one of the works is what that work is for."""
 _WORK_NEEDED = {
     "turnaround": "A turnaround is needed at {}",
     "widen": "{} has to be widened",
@@ -56,11 +58,14 @@ def remarks(study: StudyData, plan_id: int, homes: pd.DataFrame) -> Iterator[Not
         )
         yield Note("warning", "long_loop", message)
 
-    yield from _works(study, plan_id)
+    works = list(_works(study, plan_id))
+    yield from works
     for trip in trips:
         arcs = np.array(trip.arcs)
-        yield from _hard_turns(links, arcs, trip.u_turn_steps)
-        yield from _tight_loops(links, arcs)
+        troubles = (*_hard_turns(links, arcs, trip.u_turn_steps), *_tight_loops(links, arcs))
+        yield from (
+            note for note in troubles if not any(shapely.dwithin(note.point, w.point, _AT_WORK_M) for w in works)
+        )
         yield from _long_legs(links, arcs, trip.stops)
     if not study.run["drive_on"]:
         message = "No roundabout shows the side of the road, so platforms are on the right. --drive-on left moves them."

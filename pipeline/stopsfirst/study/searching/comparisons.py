@@ -24,6 +24,7 @@ from stopsfirst.study.measures import meets
 from stopsfirst.study.model import Model, nodes_of, rides_of
 from stopsfirst.study.routes import FoundPlan, Route
 from stopsfirst.study.searching.conflicts import NoLoopError, limits_of
+from stopsfirst.study.searching.works import turnarounds
 
 _STRAYS_M = 60.0
 _ASIDE_M = 25.0
@@ -79,8 +80,7 @@ def in_and_outs(model: Model, best_access: Sequence[FoundPlan], clock: Clock) ->
     turns = model.service.turns
     both_ways = turns.banned | {tuple(arc ^ 1 for arc in reversed(run)) for run in turns.banned}
     outward = replace(turns, banned=both_ways, retraced=True)
-    turning = turns.built.union(work for work in model.network.works if work.kind == "turnaround")
-    priced = replace(outward, u_turn_cost=model.settings.u_turn_cost, built=turning)
+    priced = replace(outward, u_turn_cost=model.settings.u_turn_cost, built=turns.built.union(turnarounds(model)))
     found = {}
     for i, plan in enumerate(best_access):
         share = clock.share(1 / (len(best_access) - i))

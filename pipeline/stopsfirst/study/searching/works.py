@@ -31,10 +31,14 @@ class _Opening:
 
 def as_built(model: Model) -> Model:
     """Count on no works but the turnarounds of `--u-turns allow`, and those without which a given stop has no bus."""
-    allowed = model.settings.u_turns == "allow"
-    model = model.building(work for work in model.network.works if allowed and work.kind == "turnaround")
+    model = model.building(turnarounds(model) if model.settings.u_turns == "allow" else ())
     fixed = {*model.network.kept, *model.network.given}
     return _until(model, lambda now: fixed <= set(now.nodes), lambda _, new: len(fixed & {c.node for c in new}))
+
+
+def turnarounds(model: Model) -> list[Work]:
+    """Return every place where the bus could turn round, if a turnaround were built there."""
+    return [work for work in model.network.works if work.kind == "turnaround"]
 
 
 def with_worthwhile(model: Model) -> Model:
