@@ -8,7 +8,7 @@ BIN = $(VENV)/bin
 endif
 VENV ?= .venv
 
-.PHONY: demo test lint notebooks bench
+.PHONY: demo test lint notebooks bench plugin
 
 demo: $(VENV)/has-package
 	$(BIN)/stopsfirst demo demo
@@ -27,6 +27,9 @@ notebooks: $(VENV)/has-extra-notebooks
 
 bench: $(VENV)/has-extra-bench
 	$(BIN)/python -m benchmarks $(ONLY)
+
+plugin:
+	$(PYTHON) qgis_plugin/build.py
 
 $(VENV)/has-package: pyproject.toml
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'stopsfirst needs Python 3.11 or later: give make PYTHON=...')"

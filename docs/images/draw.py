@@ -12,7 +12,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from matplotlib.figure import Figure
-from PIL import Image
 
 import stopsfirst as sf
 
@@ -85,7 +84,4 @@ PICTURES = {
 
 if __name__ == "__main__":
     for name in sys.argv[1:] or PICTURES:
-        picture = HERE / f"{name}.png"
-        PICTURES[name](picture)
-        # A palette makes a third of the bytes.
-        Image.open(picture).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(picture, optimize=True)
+        PICTURES[name](HERE / f"{name}.png")

@@ -15,8 +15,9 @@ from stopsfirst.cli import main
 from stopsfirst.errors import InputError, OutputError
 from stopsfirst.write import scheme
 from stopsfirst.write.gtfs.zones import nearest_zone
-from tests.sites import STEM, grid_site, points_frame, road
+from tests.sites import STEM, grid_site, points_frame, road, roads_frame
 from tests.write.services import KINDS, ORIGIN, in_wales, service, site_of, with_a_turnaround
+from tests.write.test_webmap import layers
 
 TO_UTM = Transformer.from_crs(4326, 32630, always_xy=True)
 SECONDS_PER_M = 3600 / 25_000
@@ -258,6 +259,22 @@ def test_bad_option_is_refused_and_nothing_is_written(study, tmp_path, options, 
 def test_one_way_loop_cannot_alternate(tmp_path):
     with pytest.raises(InputError, match="cannot be driven in reverse"):
         block(oneway="yes").to_gtfs(tmp_path / "feed.zip", alternate=True)
+
+
+def test_datum_shift_of_the_input_reaches_the_feed_and_the_web_map(tmp_path):
+    crs = "+proj=utm +zone=30 +ellps=airy +towgs84=300,-200,100"
+    frames = (
+        points_frame([(550, 5)]),
+        roads_frame([STEM, [(0, 0), (500, 0), (500, 250), (0, 0)]]),
+        points_frame([STEM[0]]),
+    )
+    site = sf.Site.from_frames(*(frame.set_geometry(frame.translate(*ORIGIN)).set_crs(crs) for frame in frames))
+    sf.plan(site, stops=1, bus="any").to_file(tmp_path / "result.gpkg")
+    study, to_degrees = sf.read_study(tmp_path / "result.gpkg"), Transformer.from_crs(crs, 4326, always_xy=True)
+    entry = feed_of(study, tmp_path)["stops"].iloc[0]
+    right = pytest.approx(to_degrees.transform(ORIGIN[0], ORIGIN[1] - 100), abs=1e-6)
+    assert (float(entry.stop_lon), float(entry.stop_lat)) == right
+    assert layers(study.explore())["Entry"].data["features"][0]["geometry"]["coordinates"] == right
 
 
 def test_site_with_no_place_on_earth_is_refused(tmp_path):

@@ -22,8 +22,8 @@ def test_site_shows_its_facts():
 
 def test_study_shows_the_answer_first_and_then_its_plans():
     page = parsed(two_stop_study(two_stop_site()))
-    assert page.find("p/strong").text.startswith("Recommended (plan 1): 2 stops, 1.2 km")
-    assert rows(page)[1:] == [["Recommended plan 1", "2", "1.20 km", "1", "10.3", "387 m", "48.4%", "yes"]]
+    assert page.find("p/strong").text.startswith("Recommended (plan 1): 2 stops, 5 minutes, 1.2 km")
+    assert rows(page)[1:] == [["Recommended plan 1", "2", "4.7", "1.20 km", "48.4%", "1", "387 m", "10.3", "Yes"]]
 
 
 def test_warnings_are_not_folded_away():

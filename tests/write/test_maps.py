@@ -165,10 +165,11 @@ def test_name_that_the_font_lacks_is_left_off():
 
 
 def test_site_map_shows_the_candidates():
-    ax = two_stop_site().plot(new_axes())
+    site = two_stop_site()
+    ax = site.plot(new_axes())
     assert places_of(artist(ax, "Entry")) == [(0, -200)]
-    assert sorted(places_of(artist(ax, "Candidate for a stop"))) == STOPS
-    assert "31 dwellings, 2 candidates" in words(ax)
+    assert places_of(artist(ax, "Candidate for a stop")) == places(site.candidates)
+    assert f"31 dwellings, {len(site.candidates)} candidates" in words(ax)
 
 
 def test_plan_is_found_by_id_rule_or_kind(example_study):

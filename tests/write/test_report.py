@@ -78,7 +78,7 @@ def test_every_plan_has_the_figures_of_its_layers(grid_study, tmp_path):
 def test_a_walk_a_millimetre_over_the_standard_is_beyond_it(tmp_path):
     roads = [STEM, SQUARE, [(0, 0), (-500, 0)]]
     site = make_site(roads, [(-389.999, 10), (-390.001, 10), (-5000, 0)], dwellings=[2, 3, 7])
-    page = page_of(sf.plan(site, stops=1), tmp_path)
+    page = page_of(sf.plan(site, stops=1, bus="any"), tmp_path)
     assert re.findall(r'<path class="(w\d|unserved)"', page) == ["w3", "w4", "unserved"]
     assert "Dwellings beyond 10 " in words(page, "explorer")
     assert "No walk to a stop" in words(page, "explorer")

@@ -25,7 +25,7 @@ OFFLINE = [
 ODD_NAME = "</script></text><img src=x onerror=document.title=1><!-- {{ 7 * 7 }} &amp; \"Ö'東"
 SHOWN = """() => ({
     text: ["#plan-title", "#plan-headline", "#plan-meets", "#figures", "#stops", "#works", "#histogram"].map(
-        (part) => document.querySelector(part).innerText),
+        (part) => document.querySelector(`${part}:not([hidden])`)?.innerText),
     homes: [...document.querySelectorAll("#homes path")].map((home) => home.classList[0]),
     marks: [...document.querySelectorAll("#plan-marks > svg")].map((mark) => [
         mark.classList.value, mark.textContent, mark.x.baseVal.value, mark.y.baseVal.value,

@@ -2,14 +2,18 @@
 
 import html
 import re
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 from matplotlib.colors import same_color
 
+import stopsfirst as sf
 from stopsfirst.write import scheme
 from tests.write.drawn import artist, legend, new_axes, places_of, rendered, words
 from tests.write.services import EXIT, KINDS, ORIGIN, STATION, service, with_a_turnaround
+from tests.write.test_gtfs import calls, feed_of
 from tests.write.test_report import data_of, page_of
 from tests.write.test_report import words as page_words
 from tests.write.test_webmap import layers, tips
@@ -29,6 +33,24 @@ def test_every_output_shows_every_kind_of_service(kind, tmp_path):
     page = page_of(study, tmp_path)
     assert not {"nan", "inf", "<NA>"} & set(page_words(page).split())
     assert all(sentence in page_words(page, "answer") for sentence in study.summary.splitlines())
+
+
+def test_result_of_the_first_release_still_shows_everywhere(tmp_path):
+    study = sf.read_study(Path(__file__).parents[1] / "compatibility" / "format-1.gpkg")
+    for method in ("plot", "plot_walks", "plot_front", "plot_counts"):
+        assert rendered(getattr(study, method)(new_axes())).get_title()
+    assert {"Bus route", "Road open to buses"} <= set(layers(study.explore()))
+    assert "Works" not in study._repr_html_() + page_words(page_of(study, tmp_path), "answer")
+    feed = feed_of(study, tmp_path)
+    assert calls(feed, 1).departure.iloc[-1] == pytest.approx(study.chosen.route.minutes[0] * 60, abs=0.5)
+    study.to_file(tmp_path / "again.gpkg")
+
+
+def test_gap_is_rounded_up_in_the_report(tmp_path):
+    data = service("through")._data
+    answer = page_words(page_of(sf.Study(replace(data, run={**data.run, "gap": "0.00731"})), tmp_path), "answer")
+    assert "Gap: no plan is over 0.8% better" in answer
+    assert "Proven best" not in answer
 
 
 def test_works_are_on_every_map_and_in_the_report(tmp_path):

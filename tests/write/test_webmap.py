@@ -48,7 +48,7 @@ def test_suggested_footpaths_are_a_layer(study):
 
 def test_site_shows_its_candidates():
     drawn = layers(site_in_feet().explore())
-    assert len(tips(drawn["Candidates"])) == 2
+    assert tips(drawn["Candidates"])[:2] == ["Candidate 0: High Street", "Candidate 1: High Street / Stem"]
     assert "Stops" not in drawn
 
 

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Key = list[tuple[str, str]]
 """The label and colour of each line of the legend."""
 
-_PIXELS_PER_PT = 2.2
+_PIXELS_PER_PT = 1.5
 _DEGREES_KEPT = 6
 """A tenth of a metre."""
 _DISC = "width:22px;height:22px;border-radius:50%;border:1px solid white;font:bold 12px/20px sans-serif;"
@@ -58,6 +58,9 @@ def web_map(study: StudyData, onto: folium.Map | None, options: dict[str, Any]) 
     key = _add_site(drawn, study) + (
         _add_plan(drawn, study) if "plans" in study.layers else _add_candidates(drawn, study)
     )
+    for label, end in ends(study).items():
+        colour = scheme.EXIT if label == "Exit" else "white"
+        _add(drawn, label, end, [label], color=scheme.STOP, fillColor=colour, fillOpacity=1, radius=7)
     _add_key(drawn, key, study.run["credit"])
     if onto is None:
         folium.LayerControl().add_to(drawn)
@@ -91,12 +94,10 @@ def _add_site(drawn: folium.Map, study: StudyData) -> Key:
             color="white",
             fillColor=scheme.EXISTING_STOP,
             fillOpacity=1,
-            radius=7,
+            radius=5,
+            weight=1,
         )
         key.append(("Existing stop", scheme.EXISTING_STOP))
-    for label, end in ends(study).items():
-        colour = scheme.EXIT if label == "Exit" else "white"
-        _add(drawn, label, end, [label], color=scheme.STOP, fillColor=colour, fillOpacity=1, radius=7)
     return key
 
 

@@ -56,14 +56,16 @@ def proof(plan: pd.Series) -> str:
 
 
 def leading_figures(study: StudyData, plan: pd.Series) -> dict[str, str]:
-    """Return what a planner asks of a plan first. A result of the first release does not know its works."""
+    """Return what a planner asks of a plan first. A bus that fits anywhere needs no works, so its U-turns stand in."""
     figures = {
         "Stops": str(plan.n_stops),
         "Minutes": number(plan.minutes, ",.1f"),
         "Length": km(plan.length_m),
         "Coverage": coverage(plan.coverage, study.number("standard")),
     }
-    return figures | ({"Works": str(plan.n_works)} if "n_works" in plan else {"U-turns": str(plan.u_turns)})
+    return figures | (
+        {"Works": str(plan.n_works)} if study.run.get("bus", "any") != "any" else {"U-turns": str(plan.u_turns)}
+    )
 
 
 def plan_columns(study: StudyData, plans: pd.DataFrame) -> dict[str, list[str]]:

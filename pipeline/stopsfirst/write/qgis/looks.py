@@ -86,7 +86,10 @@ def looks(study: StudyData, *, dragged: bool) -> dict[str, Look]:
         "new_paths": lambda: Look.plain("line", "Suggested footpath", line(scheme.NEW_PATH, 1.0, "1.6;0.6")),
         "candidates": lambda: Look.plain("marker", "Candidate stop", marker("circle", 1.5, WHITE, INK, 0.25)),
         "homes": lambda: Look(
-            "marker", list(by_walk(study, "homes", speck if on_lots else dot)), None, "Walk from a home"
+            "marker",
+            list(by_walk(study, "homes", speck if on_lots else dot)),
+            None,
+            "Walk from a home" * ("plans" in layers),
         ),
         "walks": lambda: Look.plain("line", "Walk to a stop", line(_PALE_WALK if dragged else INK, 0.12)),
         "catchments": lambda: Look.plain("fill", "Catchment", line(_PALE_CATCHMENT if dragged else _CATCHMENT, 0.5)),
