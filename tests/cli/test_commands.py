@@ -45,7 +45,7 @@ def test_json_is_one_object_and_quiet_shows_no_progress(run, example_file):
     ("words", "said"),
     [
         (["--parcels", "missing.shp"], "missing.shp"),
-        (["--roads-layer", "streets"], "parcels"),
+        (["--roads-layer", "streets"], "one of roads (77 lines)"),
         (["--where", "dwellings > 5"], "--where"),
         (["--entry", "115.70,-31.90"], "--entry"),
         (["--stops", "44"], "only 43 candidates"),

@@ -37,6 +37,18 @@ def ring_study(folder):
     return sf.plan(sf.read_site(folder / "ring.gpkg"), stops="2-3", keep=keep, suggest_paths=1, headway=10)
 
 
+def services_study(folder):
+    """A study of that ring with every kind of service: two through routes, one up the dead end, beside a stop."""
+    site = sf.read_site(folder / "ring.gpkg", exit=Point(500_400, 5_000_000))
+    keep, served_by = [Point(500_000, 5_000_000), Point(500_400, 5_000_600)], [Point(500_100, 5_000_450)]
+    return sf.plan(site, routes=2, stops=2, keep=keep, served_by=served_by, headway=10)
+
+
+def fields_by_layer(path):
+    layers = set(gpd.list_layers(path).name) - {"layer_styles", "qgis_projects"}
+    return {name: list(gpd.read_file(path, layer=name)) for name in sorted(layers)}
+
+
 def members(thing):
     names = [field.name for field in fields(thing)] if is_dataclass(thing) else []
     return sorted(name for name in {*dir(thing), *names} if not name.startswith("_"))
@@ -60,19 +72,21 @@ def calls():
 
 def names(folder):
     """Every public name, by what it belongs to."""
-    ring_study(folder).to_file(folder / "result.gpkg")
+    ring, services = ring_study(folder), services_study(folder)
+    for name, thing in {"result": ring, "services": services, "compared": sf.compare(ring, services)}.items():
+        thing.to_file(folder / f"{name}.gpkg")
     front = solve.front([[1]], [[0, 1], [1, 0]], 1)
     results = {
         "best_stops": solve.best_stops([[1]], 1),
         "shortest_loop": solve.shortest_loop([[0, 1], [1, 0]]),
+        "best_plan": solve.best_plan([[1]], [[0, 1], [1, 0]], 0.1),
         "front": front,
         "front's plan": front.plans[0],
     }
-    layers = set(gpd.list_layers(folder / "result.gpkg").name) - {"layer_styles", "qgis_projects"}
     return {
         "stopsfirst": sf.__all__,
         "stopsfirst.solve": solve.__all__,
-        **{kind.__name__: members(kind) for kind in (sf.Site, sf.Study, sf.Plan)},
+        **{kind.__name__: members(kind) for kind in (sf.Site, sf.Study, sf.Plan, sf.Comparison)},
         **{f"result of {name}": members(result) for name, result in results.items()},
         **{
             f"command {name}": [
@@ -80,8 +94,17 @@ def names(folder):
             ]
             for name, command in main.commands.items()
         },
-        **{f"layer {name}": list(gpd.read_file(folder / "result.gpkg", layer=name)) for name in sorted(layers)},
-        "run": list(sf.read_study(folder / "result.gpkg").run),
+        **{
+            f"{label} {name}": own
+            for label, file in (
+                ("layer", "result"),
+                ("services' layer", "services"),
+                ("comparison's layer", "compared"),
+            )
+            for name, own in fields_by_layer(folder / f"{file}.gpkg").items()
+        },
+        "run": list(ring.run),
+        "services' run": list(services.run),
     }
 
 
@@ -103,10 +126,24 @@ def test_a_result_of_format_1_opens_whole(tmp_path):
     assert (plan.homes.walk_m * 0.9996).tolist() == pytest.approx([40, 20, 20 + 240 + 300 + 100])
     assert plan.homes.source_id.tolist() == ["007", "B", "C"]
     assert len(study.tables()["counts"]) == 2
+    assert_written_again_whole(old, study, tmp_path)
 
+
+def test_a_result_of_format_1_with_every_kind_of_service_opens_whole(tmp_path):
+    old = shutil.copy(HERE / "format-1-services.gpkg", tmp_path)
+    study = sf.read_study(old)
+    plan = study.choose(1).chosen
+    assert sorted(plan.route.length_m * 0.9996) == pytest.approx([100 + 400, 100 + 800 + 2 * 200 + 400])
+    assert plan.homes.stop_seq.isna().tolist() == [False, False, True]
+    assert plan.works.kind.tolist() == ["turnaround"]
+    assert len(plan.platforms) == 4
+    assert_written_again_whole(old, study, tmp_path)
+
+
+def assert_written_again_whole(old, study, tmp_path):
     study.to_file(tmp_path / "again.gpkg")
     study.to_html(tmp_path / "report.html")
     study.to_gtfs(tmp_path / "feed.zip")
-    for layer in set(gpd.list_layers(old).name) - {"layer_styles", "qgis_projects"}:
+    for layer in fields_by_layer(old):
         before, after = (gpd.read_file(path, layer=layer) for path in (old, tmp_path / "again.gpkg"))
         assert after[before.columns].astype(str).equals(before.astype(str)), layer

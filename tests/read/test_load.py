@@ -263,7 +263,9 @@ def test_openstreetmap_takes_an_area_and_entry_in_utm(osm):
 def test_a_result_reads_back_as_input(tmp_path):
     points = gpd.GeoDataFrame({"home_id": range(6), "source_id": IDS, "dwellings": DWELLINGS}, geometry=lots().centroid)
     outlines = gpd.GeoDataFrame({"home_id": range(5)}, geometry=lots().geometry[:5])
-    links = roads(from_node=range(4), to_node=range(4), bus=["both", "forward", "none", "both"], walk=[True] * 4)
+    links = roads(
+        from_node=[0, 1, 2, 0], to_node=[1, 2, 0, 3], bus=["both", "forward", "none", "both"], walk=[True] * 4
+    )
     site = read(package(tmp_path / "a.gpkg", homes=points, lots=outlines, roads=links, route=roads()[:1]))
     assert_is_the_plan(site)
     assert site.lots.isna().tolist() == [False] * 5 + [True]
