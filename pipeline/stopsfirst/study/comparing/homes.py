@@ -20,9 +20,9 @@ _ROW_NUMBER = r"\d+(-\d+)?"
 def paired_homes(a: StudyData, b: StudyData) -> tuple[dict[str, gpd.GeoDataFrame], list[Note]]:
     """Return `homes` and any `lots`: all of B's, and then those that only A has. Both are in the same coordinates."""
     before, after = _walks(a), _walks(b)
-    points = [b.ground.to_metres(homes.geometry.to_numpy()) for homes in (before, after)]
+    old, new = (b.ground.to_metres(homes.geometry.to_numpy()) for homes in (before, after))
     by_id = _by_id(a, b)
-    in_a = _by_place(*points, by_id)
+    in_a = _by_place(old, new, by_id)
     only_a = np.setdiff1d(np.arange(len(before)), in_a)
     earlier = before.reindex([*in_a, *only_a]).reset_index(drop=True)
     homes = pd.concat([after, before.iloc[only_a]], ignore_index=True)
@@ -45,7 +45,7 @@ def paired_homes(a: StudyData, b: StudyData) -> tuple[dict[str, gpd.GeoDataFrame
         layers["lots"] = gpd.GeoDataFrame(lots, geometry=outlined.outline.tolist(), crs=homes.crs).reset_index(
             drop=True
         )
-    moved = shapely.distance(points[0][by_id[by_id >= 0]], points[1][by_id >= 0]) > _MOVED_M
+    moved = shapely.distance(old[by_id[by_id >= 0]], new[by_id >= 0]) > _MOVED_M
     return layers, _notes(homes, int(moved.sum()))
 
 

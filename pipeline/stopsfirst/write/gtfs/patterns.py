@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -54,7 +55,7 @@ def pattern_of(study: StudyData, trip: Trip) -> Pattern:
     """Time a trip as a plan's `minutes` field does: its cost at the study's speed, and a wait at each stop."""
     line, through = study.links.line(trip.arcs), "exit" in study.layers
     total_min = minutes(study.cost_along(trip.arcs)[-1], len(trip.stops), study.speed_kmh)
-    stops = [
+    stops: list[dict[str, Any]] = [
         {"stop_id": f"{stop.seq}{'r' * trip.direction}", "name": stop_name(stop.name, stop.seq)}
         | {"point": stop.geometry, "along_m": stop.along_m, "arrives": stop.minutes, "waits": DWELL_MIN}
         for stop in platforms(study, trip.arcs, trip.stops).itertuples()

@@ -108,7 +108,7 @@ def lettering(expression: str, colour: str, *, closer_than: int = 0) -> Element:
         maxCurvedCharAngleOut=-20,
     )
     scales = {"scaleVisibility": bool(closer_than), "scaleMin": 0, "scaleMax": closer_than}
-    return _label(expression, text_style(6.5, colour, _halo()), place, mergeLines=True, obstacle=False, **scales)
+    return _label(expression, text_style(6.5, colour, _halo()), place, None, mergeLines=True, obstacle=False, **scales)
 
 
 def area_name(field: str, colour: str) -> Element:
