@@ -144,6 +144,14 @@ def test_street_passes_over_a_stream(tmp_path):
     assert follows(read_layers(tmp_path, lots=ROWS, streams=[LineString([(3, -99), (9, 99)])]), WEST_EAST)
 
 
+def test_river_is_not_bridged_unless_the_plan_shows_it(tmp_path):
+    lots = [affinity.translate(lot, x) for lot in ROWS for x in (-165, 165)]
+    site = read_layers(tmp_path, lots=lots, river=[box(-15, -99, 15, 99)])
+    assert not site.roads.intersects(Point(0, 0).buffer(14)).any()
+    (note,) = noted(site, "street_uncertain")
+    assert note.point.distance(Point(0, 0)) < 30
+
+
 def test_lots_with_no_other_way_in_front_a_street_on_open_land():
     edge = affinity.translate(WEST_EAST, 0, 76)
     link = LineString([(0, 0), (0, 76)])

@@ -10,6 +10,7 @@ from tests.read.streets.subdivisions import (
     SOUTH_NORTH,
     WEST_EAST,
     follows,
+    frame,
     junctions,
     lots_along,
     lots_round,
@@ -43,6 +44,13 @@ def test_crossroads_is_one_junction(angle, widths_m):
     assert np.hypot(*xy) < 1
 
 
+def test_roundabout_with_an_island_is_one_junction():
+    reserve = reserve_of(WEST_EAST, SOUTH_NORTH) | Point(0, 0).buffer(24)
+    lots = lots_round(reserve, WEST_EAST, SOUTH_NORTH)
+    parcels = frame([*lots, Point(0, 0).buffer(9)], use=["home"] * len(lots) + ["island"])
+    assert list(junctions(read(parcels=parcels, where="use = 'home'")).values()) == [4]
+
+
 def test_staggered_side_streets_are_two_junctions():
     south = LineString([(20, 0), (20, -150)])
     site = read(parcels=lots_along(WEST_EAST, NORTH, south))
@@ -66,12 +74,13 @@ def test_cul_de_sac_ends_in_its_bulb_which_is_a_turnaround(footpath):
     assert follows(site, WEST_EAST, cul)
     (bulb,) = site.turnarounds.itertuples()
     assert bulb.geometry.distance(Point(0, 110)) < 1.5
-    assert bulb.diameter_m == pytest.approx(34 - 2 * 3, abs=1)
+    assert bulb.diameter_m == pytest.approx(34 - 2 * 2, abs=1)
     assert site.roads.road_class.tolist().count("path") == footpath
 
 
-def test_dead_end_with_no_bulb_is_no_turnaround():
-    reserve = reserve_of(WEST_EAST, LineString([(0, 0), (0, 120)]))
+@pytest.mark.parametrize("radius_m", [0, 12])
+def test_dead_end_with_no_bulb_or_a_small_one_is_no_turnaround(radius_m):
+    reserve = reserve_of(WEST_EAST, LineString([(0, 0), (0, 120)])) | Point(0, 112).buffer(radius_m)
     site = read(parcels=lots_round(reserve, WEST_EAST, NORTH))
     assert streets_of(site).bounds[3] == pytest.approx(120 - 8, abs=3)
     assert site.turnarounds.empty

@@ -13,9 +13,9 @@ from shapely import Geometry, Point
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.shapes import located, shapes_of
-from stopsfirst.read.site import no_features
+from stopsfirst.read.site import no_features, no_turning_places
 from stopsfirst.read.streets.ends import likely_entry
-from stopsfirst.read.streets.fields import as_roads, as_turnarounds
+from stopsfirst.read.streets.fields import as_bulbs, as_roads
 from stopsfirst.read.streets.finder import Layout, find_streets
 from stopsfirst.read.streets.joining import Joiner, with_shared_vertices
 from stopsfirst.read.streets.land import Land, polygons, sort_land
@@ -38,7 +38,9 @@ class Completed:
     noded: bool
     notes: list[Note] = field(default_factory=list)
     turnarounds: gpd.GeoDataFrame = field(default_factory=no_features)
-    """The bulbs of derived streets."""
+    """The bulbs of derived streets in which any bus can turn."""
+    turning_places: gpd.GeoDataFrame = field(default_factory=no_turning_places)
+    """The smaller bulbs."""
     entry: Point | None = None
     """Where the widest derived street leaves the plan."""
 
@@ -92,17 +94,14 @@ def _derived(land: Land) -> Completed:
             "Give the roads with --roads or --roads-layer. If the lots do leave room for streets, check --units."
         )
     outline = shapely.multipoints(land.homes).convex_hull.buffer(_EDGE_M)
-    main = max(
-        joined_streets(wide),
-        key=lambda part: shapely.length(shapely.intersection([s.line for s in part], outline)).sum(),
-    )
+    main, *others = sorted(joined_streets(wide), key=lambda part: -_lines(part).intersection(outline).length)
     message = (
         f"The input has no road centrelines, so {_length(sum(street.line.length for street in wide))} of streets "
         "were derived from the land between the lots. To check them, open the file that inspect -o writes."
     )
-    notes = [Note("warning", "streets_derived", message), *_doubts(layout, outline)]
+    notes = [Note("warning", "streets_derived", message), *_doubts(layout, outline), *_cut_off(main, others, outline)]
     roads = as_roads(layout.streets, land, layout.usual_m)
-    return Completed(roads, False, notes, as_turnarounds(layout.ends, land), likely_entry(main, layout.exits, outline))
+    return Completed(roads, False, notes, *as_bulbs(layout.ends, land), likely_entry(main, layout.exits, outline))
 
 
 def _filled(roads: gpd.GeoDataFrame, noded: bool, missing: list[Missing], layout: Layout, land: Land) -> Completed:
@@ -118,9 +117,9 @@ def _filled(roads: gpd.GeoDataFrame, noded: bool, missing: list[Missing], layout
             notes.append(Note("warning", "street_uncertain", message, _place(joined)))
     roads, streets = with_shared_vertices(roads, streets)
     nodes = {node for street in streets for node in street.nodes}
-    bulbs = as_turnarounds([end for end in layout.ends if end.node in nodes], land)
+    bulbs = as_bulbs([end for end in layout.ends if end.node in nodes], land)
     return Completed(
-        pd.concat([roads, as_roads(streets, land, layout.usual_m)], ignore_index=True), noded, notes, bulbs
+        pd.concat([roads, as_roads(streets, land, layout.usual_m)], ignore_index=True), noded, notes, *bulbs
     )
 
 
@@ -146,6 +145,18 @@ def _doubts(layout: Layout, outline: Geometry) -> list[Note]:
     message = f"Lots front open land here, so a street with a reserve of {layout.usual_m:.0f} m is assumed along it."
     notes += located("info", "street_one_sided", used, [message] * len(used))
     return [note for note in notes if outline.intersects(note.point)]
+
+
+def _cut_off(main: list[Street], others: list[list[Street]], outline: Geometry) -> list[Note]:
+    """Point out where streets of the site come nearest to the rest, if nothing joins them."""
+    parts = [lines for lines in map(_lines, others) if lines.intersection(outline).length > 2 * _EDGE_M]
+    message = f"Nothing shows a way from these streets to the rest. If there is one, such as a bridge, {_CORRECT}."
+    gaps = shapely.shortest_line(np.array(parts, dtype=object), _lines(main))
+    return [Note("warning", "street_uncertain", message, point) for point in shapely.get_point(gaps, 0)]
+
+
+def _lines(streets: list[Street]) -> Geometry:
+    return shapely.MultiLineString([street.line for street in streets])
 
 
 def _size(missing: list[Missing]) -> str:

@@ -61,8 +61,8 @@ def _run_on(streets: list[Street], end: End, new_node: int, is_clear: Callable[[
     """Add a line from an end to the street just ahead, if there is one, and make a junction there."""
     ahead = LineString([end.xy + end.outward, end.xy + _NEAR_WIDTHS * end.street.width_m * end.outward])
     lines = np.array([street.line for street in streets])
-    rows = np.flatnonzero(shapely.dwithin(lines, ahead, _AT_JUNCTION_M))
-    rows = [row for row in rows if streets[row].width_m >= STREET_M and end.node not in streets[row].nodes]
+    near = np.flatnonzero(shapely.dwithin(lines, ahead, _AT_JUNCTION_M))
+    rows = [row for row in near.tolist() if streets[row].width_m >= STREET_M and end.node not in streets[row].nodes]
     if not rows:
         return
     row = min(rows, key=lambda row: lines[row].distance(Point(end.xy)))

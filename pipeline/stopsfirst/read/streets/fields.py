@@ -1,4 +1,4 @@
-"""Derived streets in the form of `Features.roads` and `Features.turnarounds`."""
+"""Derived streets in the form of `Features.roads`, and their bulbs."""
 
 from __future__ import annotations
 
@@ -13,9 +13,12 @@ from stopsfirst.read.streets.ends import End
 from stopsfirst.read.streets.land import Land
 from stopsfirst.read.streets.lines import Floats
 from stopsfirst.read.streets.street import Street
-from stopsfirst.read.streets.widths import LANE_M, STREET_M, VERGE_M, tier_of
+from stopsfirst.read.streets.widths import LANE_M, STREET_M, tier_of
 
-_SMALLEST_TURNING_M = 15.0
+_FOOTWAY_M = 2.0
+"""Left round a bulb whose kerb is not drawn."""
+_ANY_BUS_M = 26.0
+"""The turning circle of a 12 m bus."""
 
 
 def as_roads(streets: list[Street], land: Land, usual_m: float) -> gpd.GeoDataFrame:
@@ -44,13 +47,14 @@ def as_roads(streets: list[Street], land: Land, usual_m: float) -> gpd.GeoDataFr
     return with_road_defaults(gpd.GeoDataFrame(fields, geometry=lines))
 
 
-def as_turnarounds(ends: list[End], land: Land) -> gpd.GeoDataFrame:
-    """Return the bulbs, each with its diameter from kerb to kerb."""
+def as_bulbs(ends: list[End], land: Land) -> tuple[gpd.GeoDataFrame, gpd.GeoDataFrame]:
+    """Return the bulbs in which any bus can turn, and the smaller ones, each with its diameter from kerb to kerb."""
     points = shapely.points(np.reshape([end.xy for end in ends if end.bulb_m], (-1, 2)))
-    guessed_m = np.array([end.bulb_m for end in ends if end.bulb_m]) - 2 * VERGE_M
-    diameter_m = np.where(np.isnan(drawn_m := _between_kerbs_m(points, land)), guessed_m, drawn_m).round(1)
+    guessed_m = np.array([end.bulb_m for end in ends if end.bulb_m]) - 2 * _FOOTWAY_M
+    diameter_m = np.where(np.isnan(drawn_m := _between_kerbs_m(points, land)), guessed_m, drawn_m).round()
     bulbs = gpd.GeoDataFrame({"name": "", "kind": "turning_circle", "diameter_m": diameter_m}, geometry=points)
-    return bulbs[diameter_m >= _SMALLEST_TURNING_M].reset_index(drop=True)
+    roomy = diameter_m >= _ANY_BUS_M
+    return bulbs[roomy].reset_index(drop=True), bulbs[~roomy].reset_index(drop=True)
 
 
 def _carriageway_m(lines: np.ndarray, land: Land) -> Floats:

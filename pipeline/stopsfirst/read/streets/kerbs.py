@@ -39,7 +39,8 @@ def _inside_verges(faces: Shapes, reserves: Shapes) -> Shapes:
     outline = shapely.union_all(shapely.boundary(reserves))
     shapely.prepare(outline)
     wide = faces[2 * shapely.area(faces) / shapely.length(faces) > _NARROWEST_FACE_M]
-    return wide[[shapely.dwithin(outline, _round(face), 2 * _ON_LINE_M).mean() < 0.25 for face in wide]]
+    inner = [shapely.dwithin(outline, _round(face), 2 * _ON_LINE_M).mean() < 0.25 for face in wide]
+    return np.asarray(wide[inner])
 
 
 def _between(lines: Shapes, homes: Shapes) -> Shapes:

@@ -17,8 +17,8 @@ from stopsfirst.read.streets.widths import SLIVER_M, VERGE_M, WIDEST_M
 
 _HALF_WIDTH_M = {"water": 1.5, "railway": 4.0}
 """Of a stream or a track that is drawn as a line."""
-_ISLAND_M2 = 150.0
-"""A smaller block with no home on it is a traffic island."""
+_ISLAND_M2 = 500.0
+"""A smaller block with no home on it is a traffic island, or the middle of a roundabout."""
 _SMALLEST_LOT_M2 = 90.0
 _MOST_EXPOSED = 0.8
 

@@ -90,7 +90,7 @@ def _suspects(land: Land, given: shapely.STRtree) -> Shapes:
     # A lot's back may be on open land, so that counts only if the lot has no road.
     suspect = ~on_road & (sees(shapely.STRtree(solid), WIDEST_M) | ~np.isin(lot, lot[on_road]))
     points: Shapes = shapely.points((middle + STREET_M / 2 * normal)[suspect])
-    return np.delete(points, given.query(points, "dwithin", STREET_M)[0])
+    return np.delete(points, given.query(points, "dwithin", FRONTS_ROAD_M / 2)[0])
 
 
 def _undrawn(street: Street, given: shapely.STRtree) -> list[Street]:
