@@ -230,3 +230,16 @@ def test_a_narrow_gap_between_carriageways_leads_to_its_side_street_but_not_back
     network = network_of([STEM, up, down, top, gap, [gap[1], (200, 300)]])
     assert kinds(network, (0, 0), *gap, (200, 300)) == []
     assert kinds(network, (0, 0), *gap, (0, 0)) == ([] if turns_back else ["turnaround"])
+
+
+def test_a_given_stop_stays_on_its_own_road_beside_a_junction_of_the_street_behind():
+    behind = [[(100, 0), (100, 20), (200, 20), (260, 20)], [(200, 20), (200, 150)]]
+    network = network_of([STEM, RING, *behind], given=points_frame([(200, 6), (115, -5)], name=["", ""]))
+    assert network.links.xy[list(network.given)].round().tolist() == [[200, 0], [100, 0]]
+
+
+def test_a_junctions_walks_end_at_a_node_that_the_bus_can_reach():
+    sides = [[(200, 0), (200, 12), (200, 24), (200, 200)], [(200, 12), (120, 60)], [(200, 24), (280, 60)]]
+    for bus, place in (("any", [200, 12]), ("standard", [200, 0])):
+        network = network_of([STEM, RING, *sides], bus)
+        assert [network.links.xy[c.node].round().tolist() for c in network.candidates if len(c.nodes) == 3] == [place]

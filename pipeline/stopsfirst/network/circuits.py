@@ -49,7 +49,7 @@ def small_circuits(
     places = shapely.multipoints(links.xy[list(turnarounds)])
     closed_links: set[int] = set()
     closed_turns: set[tuple[int, int]] = set()
-    for arcs in _short_cycles(links, among, bus.smallest_circuit_m):
+    for arcs in _short_cycles(links, _without_dead_ends(links, among, []), bus.smallest_circuit_m):
         ids = np.array(arcs) >> 1
         if closed_links.intersection(ids.tolist()) or closed_turns.intersection(pairwise(arcs + arcs[:1])):
             continue
@@ -93,6 +93,9 @@ def _without_dead_ends(links: Links, among: Bools, kept: list[int]) -> Bools:
 def _short_cycles(links: Links, among: Bools, limit_m: float) -> list[tuple[int, ...]]:
     """Return the shortest way round through each block that has one under the limit, from the shortest."""
     short = [block for block in blocks(links, among) if block.length_m < limit_m]
+    ids = [arc >> 1 for block in short for arc in block.arcs]
+    on_rings = _without_dead_ends(links, np.isin(np.arange(len(among)), ids), [])
+    short = [block for block in short if on_rings[block.arcs[0] >> 1]]
     graph = nx.DiGraph()
     # A node in the middle of each direction keeps parallel blocks apart.
     for i, block in enumerate(short):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,7 +15,7 @@ from stopsfirst.network.crossovers import turning_back
 from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.junctions import Block, blocks, roundabouts
 from stopsfirst.network.links import Links
-from stopsfirst.network.works import Places, Work, tight_runs
+from stopsfirst.network.works import Needs, Places, Work, tight_runs
 
 U_TURN_DEGREES = 150.0
 _ON_TO_A_ROUNDABOUT_DEGREES = 70.0
@@ -35,6 +35,10 @@ class Driving:
     """The turnarounds that would have to be enlarged for this bus."""
     exit: int | None = None
     """The far end of a through route."""
+
+    def on(self, links: Links) -> Driving:
+        """The same bus on these links, which are its own or have been split from them."""
+        return self if links is self.links else replace(self, links=links)
 
     @cached_property
     def arms(self) -> Ints:
@@ -132,7 +136,7 @@ class Driving:
         if self.bus.fits_anywhere:
             return {}
         bends, found = self._bends, {}
-        sharp = (bends.degrees > self.bus.hairpin_degrees) & ~self._used_today[bends.link]
+        sharp = (bends.degrees > self.bus.hairpin_degrees) & ~self.links.flag("bus_route")[bends.link]
         for link, xy in zip(bends.link[sharp].tolist(), bends.xy[sharp], strict=True):
             found[link] = self._places.on_links("corner", np.array([link]), xy)
         for circuit, work in zip(self._circuits, self._circuit_works, strict=True):
@@ -140,10 +144,6 @@ class Driving:
         for ids in tight_runs(self.links, self._tight):
             found |= dict.fromkeys(ids.tolist(), self._places.on_links("widen", ids))
         return found
-
-    @cached_property
-    def _used_today(self) -> Bools:
-        return self.links.flag("bus_route")
 
     @cached_property
     def _closed_turns(self) -> dict[tuple[int, int], Work]:
@@ -159,27 +159,36 @@ class Driving:
         pairs = zip(self._circuits, self._circuit_works, strict=True)
         return found | {turn: work for circuit, work in pairs for turn in circuit.closed_turns}
 
-    def needs(self, came: Ints, goes: Ints) -> list[tuple[int, Work]]:
-        """The works that some turns need, each with its turn's position. Going on along a closed street needs no more.
-
-        A `came` of -1 is a bus that sets out.
-        """
+    @cached_property
+    def needs(self) -> Needs:
+        """The works that each turn needs. Going on along a closed street needs no more."""
+        links = self.links
         if self.bus.fits_anywhere:
-            return []
-        links, found = self.links, []
-        node, reverses = links.tail[goes], came == goes ^ 1
+            return Needs.of(len(links.tail), {})
+        found: dict[tuple[int, int], list[Work]] = {}
+        for link, work in self.link_work.items():
+            for arc in (2 * link, 2 * link + 1):
+                before = (-1, *(links.leaving[links.tail[arc]] ^ 1).tolist())
+                found |= {(came, arc): [work] for came in before if self.link_work.get(came >> 1) is not work}
+        for turn, work in (self._closed_turns | self._sharp_turns()).items():
+            one, other = (self.link_work.get(arc >> 1) for arc in turn)
+            if one is None or one is not other or turn[0] == turn[1] ^ 1:
+                found.setdefault(turn, []).append(work)
+        return Needs.of(len(links.tail), found)
+
+    def _sharp_turns(self) -> dict[tuple[int, int], Work]:
+        links = self.links
+        came, goes = links.turns
+        node = links.tail[goes]
         # Between two carriageways, the sharpest turn is a way of turning round, and no corner of two streets.
-        back = reverses | (self.turns_round(came, goes) & ~links.drivable[came ^ 1] & ~links.drivable[goes ^ 1])
-        roomy = self._at_turnaround[node] & ~self._among(self.cramped)[node]
-        too_sharp = (back | (self._degrees(came, goes) > self.bus.hairpin_degrees)) & ~roomy
-        for i, (one, other) in enumerate(zip(came.tolist(), goes.tolist(), strict=True)):
-            behind, ahead = self.link_work.get(one >> 1), self.link_work.get(other >> 1)
-            if ahead is not None and ahead is not behind:
-                found.append((i, ahead))
-            if one < 0:
-                continue
-            if too_sharp[i] and (back[i] or ahead is None or ahead is not behind):
-                found.append((i, self._places.at_node("turnaround" if back[i] else "corner", int(node[i]))))
-            elif (one, other) in self._closed_turns and (ahead is None or ahead is not behind):
-                found.append((i, self._closed_turns[one, other]))
-        return found
+        back = (came == goes ^ 1) | (
+            self.turns_round(came, goes) & ~links.drivable[came ^ 1] & ~links.drivable[goes ^ 1]
+        )
+        sharp = back | (self._degrees(came, goes) > self.bus.hairpin_degrees)
+        sharp &= ~self._among(self.turnarounds - self.cramped)[node]
+        return {
+            (one, other): self._places.at_node("turnaround" if reverses else "corner", at)
+            for one, other, reverses, at in zip(
+                *(part[sharp].tolist() for part in (came, goes, back, node)), strict=True
+            )
+        }

@@ -43,19 +43,21 @@ class Block:
 
 def blocks(links: Links, among: Bools) -> list[Block]:
     """Part some of the links into blocks."""
-    ids, found, roundabout = np.flatnonzero(among), [], links.flag("roundabout")
+    ids, found = np.flatnonzero(among), []
+    arc_of = (2 * ids[:, None] + [0, 1]).ravel().tolist()
+    drivable, roundabout, length_m = links.drivable.tolist(), links.flag("roundabout").tolist(), links.length.tolist()
     for chain in chains(links.ends[ids], links.arms(among) == 2):
-        arcs = 2 * ids[np.array(chain) >> 1] + (np.array(chain) & 1)
-        if not links.drivable[arcs].all():
-            arcs = arcs[::-1] ^ 1
+        arcs = [arc_of[arc] for arc in chain]
+        if not all(drivable[arc] for arc in arcs):
+            arcs = [arc ^ 1 for arc in reversed(arcs)]
         found.append(
             Block(
                 int(links.tail[arcs[0]]),
                 int(links.head[arcs[-1]]),
-                tuple(arcs.tolist()),
-                round(float(links.length[arcs >> 1].sum()), _DIGITS),
-                one_way=bool(links.drivable[arcs].all() and not links.drivable[arcs ^ 1].any()),
-                roundabout=bool(roundabout[arcs >> 1].all()),
+                tuple(arcs),
+                round(sum(length_m[arc >> 1] for arc in arcs), _DIGITS),
+                one_way=all(drivable[arc] and not drivable[arc ^ 1] for arc in arcs),
+                roundabout=all(roundabout[arc >> 1] for arc in arcs),
             )
         )
     return found
@@ -97,7 +99,7 @@ def roundabouts(links: Links, among: list[Block]) -> list[list[Block]]:
         [block for block in among if block.roundabout and block.start in nodes]
         for nodes in nx.connected_components(mapped)
     ]
-    short = [b for b in among if b.one_way and not b.roundabout and _extent(links, b) <= _WIDEST_M]
+    short = [b for b in among if b.one_way and not b.roundabout and _is_small(links, b)]
     rings += _one_way_rings(links, short)
     taken = {node for ring in rings for block in ring for node in (block.start, block.end)}
     # The flares of a roundabout's arms are one-way too, and make it seem wider than it is.
@@ -117,6 +119,7 @@ def _one_way_rings(links: Links, among: list[Block]) -> list[list[Block]]:
 
 def _circles(links: Links, among: list[Block]) -> list[list[Block]]:
     """Find the roundabouts of a drawing, which are plain circles that three or more streets join."""
+    among = [block for block in among if block.length_m <= np.pi * _WIDEST_CIRCLE_M]
     lines = np.array([links.line(block.arcs) for block in among], object)
     faces = shapely.get_parts(shapely.polygonize(lines))
     small = 2 * shapely.minimum_bounding_radius(faces) <= _WIDEST_CIRCLE_M
@@ -145,8 +148,10 @@ def _width(links: Links, nodes: frozenset[int]) -> float:
     return round(float(pdist(links.xy[list(nodes)]).max()), _DIGITS) if len(nodes) > 1 else 0.0
 
 
-def _extent(links: Links, block: Block) -> float:
-    return 2 * float(shapely.minimum_bounding_radius(links.line(block.arcs)))
+def _is_small(links: Links, block: Block) -> bool:
+    if block.length_m <= _WIDEST_M:
+        return True
+    return bool(2 * shapely.minimum_bounding_radius(links.line(block.arcs)) <= _WIDEST_M)
 
 
 def _noses(links: Links, inner: list[Block], members: dict[int, frozenset[int]], on_ring: set[int]) -> set[int]:

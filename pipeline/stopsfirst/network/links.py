@@ -10,6 +10,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.sparse import csr_array
 from shapely.ops import substring
 
 from stopsfirst.network.graphs import Bools, Floats, Ints, chains
@@ -61,7 +62,7 @@ class Links:
         through[tails[one[same]]] = True
 
         rank = _ranks(segments.xy, axis)
-        paths, firsts, link = [], [], np.zeros(len(rows), np.int64)
+        paths, firsts, link = list[Ints](), [], np.zeros(len(rows), np.int64)
         for chain in chains(segments.ends, through):
             link[np.array(chain) >> 1] = len(paths)
             path, first = tails[[*chain, chain[-1] ^ 1]], chain[0]
@@ -119,6 +120,14 @@ class Links:
         return np.column_stack([self.frame.bus != "none", self.frame.bus == "both"]).ravel()
 
     @cached_property
+    def turns(self) -> tuple[Ints, Ints]:
+        """Every pair of drivable arcs of which the second leaves the node that the first reaches."""
+        arcs = np.flatnonzero(self.drivable)
+        leaving = csr_array((np.ones(len(arcs)), (self.tail[arcs], arcs)), shape=(len(self.xy), len(self.tail)))
+        row, goes = leaving[self.head[arcs]].nonzero()
+        return arcs[row], goes.astype(np.int64)
+
+    @cached_property
     def xy(self) -> Floats:
         """[node, 2]."""
         xy = np.zeros((self.ends.max() + 1, 2))
@@ -141,7 +150,14 @@ class Links:
 
     def flag(self, field: str) -> Bools:
         """[link]: a field that is true or false."""
-        return np.asarray(self.frame[field].to_numpy(), bool)
+        if field not in self._flags:
+            self._flags[field] = np.array(self.frame[field], bool)
+            self._flags[field].flags.writeable = False
+        return self._flags[field]
+
+    @cached_property
+    def _flags(self) -> dict[str, Bools]:
+        return {}
 
     def arms(self, among: Bools) -> Ints:
         """[node]: how many ends of these links meet there."""

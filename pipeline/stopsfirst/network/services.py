@@ -11,6 +11,7 @@ import numpy as np
 
 from stopsfirst.ground import Ground
 from stopsfirst.network.candidates import Candidate
+from stopsfirst.network.driving import Driving
 from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.matching import match_line
 from stopsfirst.network.turns import TurnGraph
@@ -164,6 +165,16 @@ class ThroughRoute(Service):
             return None
         retraced = np.array([out.links.line(arcs).reverse()])
         return arcs, match_line(back, retraced, ground, loosely=True) or back.drive([])
+
+
+def service_on(turns: TurnGraph) -> Service:
+    """Return the trips on a turn graph: loops, or through routes if there is an exit."""
+    return Loop(turns) if turns.driving.exit is None else ThroughRoute(turns, turns.driving.exit)
+
+
+def driven_as_built(driving: Driving) -> Bools:
+    """[link]: whether a trip with no works and no U-turn could drive it, turn restrictions aside."""
+    return service_on(TurnGraph(driving)).driven
 
 
 def _one_way(turns: TurnGraph, candidates: Sequence[Candidate]) -> Arrivals:

@@ -116,8 +116,7 @@ class TurnGraph:
     def _unbuilt(self) -> Ints:
         """[turn]: how many works it needs that are not built."""
         _, came, goes, _ = self._turns
-        turns = [turn for turn, work in self.driving.needs(came, goes) if work not in self.built]
-        return np.bincount(np.array(turns, np.int64), minlength=len(goes))
+        return self.driving.needs.unbuilt(came, goes, self.built)
 
     @cached_property
     def graph(self) -> csr_array:
@@ -142,7 +141,7 @@ class TurnGraph:
     def all_works(self) -> tuple[Work, ...]:
         """Every work that some turn needs, built or not."""
         _, came, goes, _ = self._turns
-        return tuple(sorted({work for _, work in self.driving.needs(came, goes)}))
+        return tuple(sorted(self.driving.needs.listed(came, goes)))
 
     def works(self, arcs: Sequence[int]) -> tuple[Work, ...]:
         """The different works that a drive needs, built or not, in the order that it comes to them.
@@ -150,7 +149,7 @@ class TurnGraph:
         The point of a widening is put on the part of the street that is driven.
         """
         goes, found = np.array(arcs, np.int64), []
-        for work in dict.fromkeys(work for _, work in self.driving.needs(np.append(-1, goes)[:-1], goes)):
+        for work in self.driving.needs.listed(np.append(-1, goes)[:-1], goes):
             driven = [link for link in set((goes >> 1).tolist()) if self.driving.link_work.get(link) is work]
             widened = work.kind == "widen"
             found.append(replace(work, point=middle_of(self.links, np.sort(driven))) if widened else work)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
@@ -31,11 +31,51 @@ class Work:
 
 
 @dataclass(frozen=True, eq=False)
+class Needs:
+    """The works that turns need. A turn is two arcs, the first of which is -1 for a bus that sets out."""
+
+    works: tuple[Work, ...]
+    arcs: int
+    """How many arcs there are."""
+    turn: Ints
+    """[row]: a turn's number. Ascending, and the last is that of no turn."""
+    work: Ints
+    """[row, 2]: the positions in `works` of what it needs, for the link ahead and for itself; -1 for none."""
+
+    @classmethod
+    def of(cls, arcs: int, needs: Mapping[tuple[int, int], Sequence[Work]]) -> Needs:
+        """Index the works of each turn that has any."""
+        position: dict[Work, int] = {}
+        rows = [
+            (came * arcs + goes, *(position.setdefault(work, len(position)) for work in works), -1)[:3]
+            for (came, goes), works in needs.items()
+        ]
+        table = np.array([*sorted(rows), (arcs * arcs, -1, -1)], np.int64)
+        return cls(tuple(position), arcs, table[:, 0], table[:, 1:])
+
+    def _of_turns(self, came: Ints, goes: Ints) -> Ints:
+        turn = came * self.arcs + goes
+        row = np.searchsorted(self.turn, turn)
+        return self.work[np.where(self.turn[row] == turn, row, -1)]
+
+    def listed(self, came: Ints, goes: Ints) -> list[Work]:
+        """The different works of some turns, in order."""
+        found = self._of_turns(came, goes).ravel()
+        return [self.works[i] for i in dict.fromkeys(found[found >= 0].tolist())]
+
+    def unbuilt(self, came: Ints, goes: Ints, built: Collection[Work]) -> Ints:
+        """[turn]: how many works it needs besides some."""
+        wanting = np.array([*(work not in built for work in self.works), False])
+        return np.asarray(wanting[self._of_turns(came, goes)].sum(axis=1))
+
+
+@dataclass(frozen=True, eq=False)
 class Places:
     """Makes works, named for the streets that they are on."""
 
     links: Links
     entry: int
+    _made: dict[tuple[Kind, int], Work] = field(default_factory=dict, init=False)
 
     @cached_property
     def _names(self) -> list[set[str]]:
@@ -52,18 +92,28 @@ class Places:
     def _arms(self) -> Ints:
         return self.links.arms(self.links.drivable[::2])
 
-    def _work(self, kind: Kind, where: str, xy: Floats, point: shapely.Point | None = None) -> Work:
+    @cached_property
+    def _axes(self) -> tuple[complex, complex]:
         entry, towards = self.links.xy[[self.entry, int(self.entry == 0) % len(self.links.xy)]] @ [1, 1j]
-        turned = complex((xy @ [1, 1j] - entry) * np.exp(-1j * np.angle(towards - entry)))
-        place = round(abs(turned), 2), round(turned.real, 2), round(turned.imag, 2)
-        return Work(kind, where, place, point or shapely.Point(xy))
+        return complex(entry), complex(np.exp(-1j * np.angle(towards - entry)))
+
+    @cached_property
+    def _points(self) -> np.ndarray:
+        return np.asarray(shapely.points(self.links.xy))
+
+    def _work(self, kind: Kind, where: str, xy: Floats, point: shapely.Point) -> Work:
+        origin, turn = self._axes
+        turned = (complex(xy[0], xy[1]) - origin) * turn
+        return Work(kind, where, (round(abs(turned), 2), round(turned.real, 2), round(turned.imag, 2)), point)
 
     def at_node(self, kind: Kind, node: int) -> Work:
         """A work at a junction or a dead end."""
-        where = _listed(self._names[node])
-        if self._arms[node] == 1:
-            where = f"the end of {where or 'an unnamed street'}"
-        return self._work(kind, where or "a junction of unnamed streets", self.links.xy[node])
+        if (kind, node) not in self._made:
+            where = _listed(self._names[node]) or "a junction of unnamed streets"
+            if self._arms[node] == 1:
+                where = f"the end of {_listed(self._names[node]) or 'an unnamed street'}"
+            self._made[kind, node] = self._work(kind, where, self.links.xy[node], self._points[node])
+        return self._made[kind, node]
 
     def on_links(self, kind: Kind, ids: Ints, xy: Floats | None = None) -> Work:
         """A work on some links: at a given place, or else in their middle."""
@@ -72,7 +122,7 @@ class Places:
             beside = _listed(set[str]().union(*(self._names[node] for node in self.links.ends[ids].ravel())))
             where = f"an unnamed street off {beside}" if beside else "an unnamed street"
         if xy is not None:
-            return self._work(kind, where, xy)
+            return self._work(kind, where, xy, shapely.Point(xy))
         lines = shapely.multilinestrings(self.links.lines[ids])
         return self._work(kind, where, shapely.get_coordinates(lines.centroid)[0], middle_of(self.links, ids))
 
