@@ -86,7 +86,7 @@ def plan_name(plan: pd.Series) -> str:
 
 def minutes_label(study: StudyData) -> str:
     """Say what a plan's minutes are the time of."""
-    if "plan_routes" in study.layers:
+    if route_numbers(study.layers["plan_stops"]).max() > 1:
         return "Minutes for a trip of each route, added up"
     return "Minutes for one trip" + (", entry to exit" if "exit" in study.layers else "")
 

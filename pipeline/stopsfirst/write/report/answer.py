@@ -78,7 +78,7 @@ def shortlist(study: StudyData) -> Table:
         labels.setdefault(score[alike.index].idxmax(), f"Best score with {counted(n_stops, 'stop')}")
     for plan_id in plans.plan_id[plans.best_access & (plans.n_stops == recommended.n_stops)]:
         labels.setdefault(plan_id, "Best access")
-    labels.setdefault(choose(plans, "shortest", standard), "Quickest that was weighed")
+    labels.setdefault(choose(plans, "shortest", standard), "Shortest that was weighed")
     rows = plans.loc[sorted(labels, key=lambda plan_id: not plans.chosen[plan_id])]
     columns = {
         "": [labels[plan_id] for plan_id in rows.index],
