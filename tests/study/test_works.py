@@ -158,3 +158,24 @@ def test_a_plans_cost_is_the_sum_of_its_roads_and_turns(tmp_path):
         roads = plan.roads.split()
         links = sum(study.roads.cost_m[int(name[:-1])] for name in roads)
         assert plan.cost_m == pytest.approx(links + sum(turn[pair] for pair in itertools.pairwise(roads)))
+
+
+def test_inspect_lists_the_junctions_that_need_works_and_adds_no_candidate():
+    tight = [road((200, 0), (200, 400), tier="tight"), road((200, 200), (300, 200), tier="tight")]
+    candidates = make_site([STEM, RING, *tight], [(10, 10), (900, 900)]).candidates
+    assert places(candidates.query("needs_works")) == [(200, 200)]
+    assert len(candidates) == 4
+
+
+def test_stops_that_no_loop_links_are_blamed_on_the_ban_on_u_turns():
+    lobes = [
+        [(0, 0), (300, 30 * side), (500, 30 * side), (500, 200 * side), (300, 200 * side), (300, 30 * side)]
+        for side in (1, -1)
+    ]
+    site, keep = (
+        make_site([[(-100, 0), (0, 0)], *lobes], [(400, 40), (400, -40)], (-100, 0)),
+        points_frame([(300, 30), (300, -30)]),
+    )
+    assert sf.plan(site, stops=2, keep=keep).chosen.works.kind.size == 1
+    with pytest.raises(sf.NoPlanError, match="--u-turns allow"):
+        sf.plan(site, stops=2, keep=keep, u_turns="never")

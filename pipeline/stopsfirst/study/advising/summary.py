@@ -81,12 +81,15 @@ def site_facts(site: StudyData) -> dict[str, str]:
         )
     else:
         crs = f"none, a local grid; unit: {ground.unit_m:g} m"
+    candidates = site.layers["candidates"]
+    needing = candidates.needs_works.sum() if "needs_works" in candidates else 0
+    closed = f", of which {needing:,} would need works" if needing else ""
     km = {name: roads.length_m[own].sum() / 1000 for name, own in (("bus", roads.bus != "none"), ("walk", roads.walk))}
     return {
         "CRS": crs.strip(),
         "Homes": f"{len(homes):,}, with {counted(homes.dwellings.sum(), 'dwelling')}",
         "Roads": f"{counted(len(roads), 'link')}: {km['bus']:.1f} km for a bus, {km['walk']:.1f} km to walk",
-        "Candidates": f"{len(site.layers['candidates']):,}, with U-turns set to {site.run['u_turns']}",
+        "Candidates": f"{len(candidates):,}{closed}, with U-turns set to {site.run['u_turns']}",
         "Entry": ground.describe(ground.to_metres(entry)),
         "Ringness": f"{site.number('ringness'):.2f}",
         "Straightness": f"{site.number('straightness'):.2f}",

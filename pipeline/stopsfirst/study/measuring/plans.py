@@ -26,9 +26,9 @@ _SUMMED = ("n_stops", "length_m", "cost_m", "u_turns", "minutes", "buses", "bus_
 _WORK_FIELDS = {"plan_id": int, "kind": str, "where": str, "dwellings": float}
 
 
-def candidates_of(model: Model, plans: Sequence[FoundPlan]) -> tuple[Candidate, ...]:
-    """Return the candidates of the search, and after them any that only a plan with further works stops at."""
-    return tuple(dict.fromkeys([*model.candidates, *(stop for plan in plans for stop in plan.stops)]))
+def candidates_of(model: Model, plans: Sequence[FoundPlan], more: Sequence[Candidate] = ()) -> tuple[Candidate, ...]:
+    """Return the candidates of the search, and after them any that need further works."""
+    return tuple(dict.fromkeys([*model.candidates, *(stop for plan in plans for stop in plan.stops), *more]))
 
 
 def plan_layers(model: Model, plans: Sequence[FoundPlan]) -> dict[str, gpd.GeoDataFrame]:

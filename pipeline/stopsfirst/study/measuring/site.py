@@ -12,7 +12,6 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from stopsfirst.network.build import Decisions
 from stopsfirst.network.candidates import Candidate
 from stopsfirst.network.entry import NEAR_ROAD_M
 from stopsfirst.network.junctions import driving_side
@@ -21,22 +20,22 @@ from stopsfirst.notes import Note
 from stopsfirst.read.georeference.option_files import fingerprint
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.option import Options
-from stopsfirst.settings.study import Settings, means_existing
+from stopsfirst.settings.study import means_existing
 from stopsfirst.study.measuring.inputs import files_not_given_again, input_layers, with_diameters, with_input_fields
 from stopsfirst.study.measuring.plans import candidates_of
 from stopsfirst.study.model import Model, nodes_of
 from stopsfirst.study.record import FORMAT, StudyData, notes_layer
 from stopsfirst.study.routes import FoundPlan, arcs_to_text
-from stopsfirst.study.searching.candidates import build_model
+from stopsfirst.study.searching.candidates import survey
+from stopsfirst.study.searching.u_turns import turnarounds_counted_on
 
 _FILES = ("keep", "ban", "along", "dem", "at", "served_by")
 
 
 def inspect_site(site: SiteData) -> StudyData:
     """Mend a site and place its candidates under the default settings, without planning."""
-    settings = Settings()
-    model, notes = build_model(site, Decisions(bus=settings.bus, exit=site.exit), settings)
-    return describe(site, model, (), notes, {}, {})
+    model, junctions = survey(site)
+    return describe(site, model, (), turnarounds_counted_on(model), {}, {}, junctions)
 
 
 def describe(
@@ -46,6 +45,7 @@ def describe(
     notes: Sequence[Note],
     layers: Mapping[str, gpd.GeoDataFrame],
     run: Mapping[str, str],
+    more_candidates: Sequence[Candidate] = (),
 ) -> StudyData:
     """Put a site's layers, and any others in ground metres, into the result's coordinates."""
     network, settings = model.network, as_text(model.settings)
@@ -53,7 +53,7 @@ def describe(
     far = f"This home is over {NEAR_ROAD_M:.0f} m from any road that can be walked, so no stop serves it."
     unserved = [Note("warning", "home_far_from_roads", far, p) for p in site.homes.geometry[network.home_link < 0]]
     all_layers = {
-        **_site_layers(site, model, candidates_of(model, plans)),
+        **_site_layers(site, model, candidates_of(model, plans, more_candidates)),
         **input_layers(site, network.links),
         **layers,
         "notes": notes_layer([*site.notes, *network.notes, *unserved, *notes, *files_not_given_again(site, settings)]),

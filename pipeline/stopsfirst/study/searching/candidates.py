@@ -7,7 +7,9 @@ from dataclasses import replace
 
 import geopandas as gpd
 
-from stopsfirst.network.build import Decisions, build_network
+from stopsfirst.network.build import Decisions, Network, build_network
+from stopsfirst.network.bus import ANY
+from stopsfirst.network.candidates import Candidate
 from stopsfirst.network.graphs import Floats
 from stopsfirst.network.hills import measure_slopes
 from stopsfirst.network.walks import Walks
@@ -17,7 +19,7 @@ from stopsfirst.settings.study import Settings
 from stopsfirst.study.existing import existing_service
 from stopsfirst.study.model import Demand, Model
 from stopsfirst.study.searching.further import further_candidates
-from stopsfirst.study.searching.u_turns import settle_u_turns
+from stopsfirst.study.searching.u_turns import settle_u_turns, turnarounds_counted_on
 from stopsfirst.study.searching.works import as_built, with_required, with_worthwhile
 
 Heights = Callable[[Floats], Floats]
@@ -31,29 +33,38 @@ def build_model(
     heights: Heights | None = None,
 ) -> tuple[Model, list[Note]]:
     """Return the site as the bus can drive it, with the cheap cure for homes out of reach tried before any works."""
-    model, notes = _measured(site, decisions, settings, served_by, heights)
+    model, notes = _measured(site, build_network(site, decisions), settings, served_by, heights)
     if model.network.bus.fits_anywhere:
         model, lifted = settle_u_turns(model)
         return model, [*notes, *lifted]
     model, before = as_built(model), set(model.demand.column)
+    short = model.most_coverage
     if site.candidates is None and not model.can_meet_standard:
         more = further_candidates(model, site.area, decisions.ban.geometry.to_numpy())
         if more:
-            short = model.most_coverage
-            model, notes = _measured(site, replace(decisions, more_candidates=more), settings, served_by, heights)
-            model = with_required(with_worthwhile(as_built(model)))
-            return model, [*notes, *_unpriced(model), *_added(model, before, short)]
-    return with_required(with_worthwhile(model)), [*notes, *_unpriced(model)]
+            network = build_network(site, replace(decisions, more_candidates=more), model.network.groundwork)
+            model, notes = _measured(site, network, settings, served_by, heights)
+            model = as_built(model)
+    model = with_required(with_worthwhile(model))
+    return model, [*notes, *_unpriced(model), *_added(model, before, short), *turnarounds_counted_on(model)]
+
+
+def survey(site: SiteData) -> tuple[Model, tuple[Candidate, ...]]:
+    """Return the site under the default settings, and its junctions: also those that only a smaller bus could serve."""
+    settings = Settings()
+    model = _measured(site, build_network(site, Decisions(bus=settings.bus, exit=site.exit)), settings)[0]
+    network = replace(model.network, driving=replace(model.network.driving, bus=ANY, cramped=frozenset()))
+    anywhere = settle_u_turns(Model(replace(model.demand, network=network), settings))[0]
+    return with_required(with_worthwhile(as_built(model))), anywhere.candidates
 
 
 def _measured(
     site: SiteData,
-    decisions: Decisions,
+    network: Network,
     settings: Settings,
-    served_by: gpd.GeoDataFrame | None,
-    heights: Heights | None,
+    served_by: gpd.GeoDataFrame | None = None,
+    heights: Heights | None = None,
 ) -> tuple[Model, list[Note]]:
-    network = build_network(site, decisions)
     if network.given:
         settings = replace(settings, stops=(*settings.counts, max(len(network.given), len(network.kept))))
     slopes, notes = measure_slopes(site, network, heights) if heights else (None, [])

@@ -54,7 +54,8 @@ def search_one_route(
         )
     notes = []
     if empty := tuple(n for n in counts if not found.fronts[n].plans):
-        error = why_no_plan(model, empty, proven=all(found.fronts[n].proven for n in empty))
+        none_at_all = found.best is None and found.gap == 0
+        error = why_no_plan(model, empty, proven=none_at_all or all(found.fronts[n].proven for n in empty))
         if found.best is None:
             raise error
         notes.append(Note("warning", "count_has_no_plan", str(error)))

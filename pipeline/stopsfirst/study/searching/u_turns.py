@@ -1,4 +1,4 @@
-"""Whether a bus that fits anywhere may make U-turns. For any other, a place to turn is one of the works."""
+"""Where the bus may make U-turns. Unless it fits anywhere, a place to turn is one of the works."""
 
 from __future__ import annotations
 
@@ -26,6 +26,16 @@ def allowing_u_turns(model: Model, because: str) -> tuple[Model, list[Note]]:
         "Give --u-turns never to ban them, or add a turnarounds layer."
     )
     return _with(model, "allow"), [Note("warning", "u_turns_allowed", message)]
+
+
+def turnarounds_counted_on(model: Model) -> list[Note]:
+    """Say where `auto` has allowed U-turns to a bus of a real size."""
+    count = sum(work.kind == "turnaround" for work in model.built)
+    message = (
+        f"The bus may turn round at {counted(count, 'place')} where a turnaround would have to be built. "
+        "Give --u-turns never to ban that, or add a turnarounds layer if there is room already."
+    )
+    return [Note("info", "u_turns_allowed", message)] if count and model.settings.u_turns == "auto" else []
 
 
 def _with(model: Model, u_turns: str) -> Model:
