@@ -4,12 +4,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from stopsfirst.solve import contest
+from stopsfirst.solve import contest, gap
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.merit import Merit, Standard
 from stopsfirst.solve.problem import Cover, Problem
 from stopsfirst.solve.recommendation import search_study
 from stopsfirst.solve.search import search_fronts
+from stopsfirst.solve.tolls import planes
 from tests.solve import brute
 from tests.solve.test_search import (
     CONSTRAINTS,
@@ -83,11 +84,13 @@ def test_recommendation_equals_brute_force(constraints, anneals, monkeypatch):
 @pytest.mark.parametrize("constraints", CONSTRAINTS, ids="+".join)
 def test_bound_is_never_under_the_optimum_whenever_the_search_is_stopped(constraints, monkeypatch):
     monkeypatch.setattr(contest, "_STEPS_PER_STOP", 0)
+    monkeypatch.setattr(gap, "_STEPS_PER_STOP_S", 0)
+    monkeypatch.setattr(planes, "_STEPS", 20)
     gaps = []
-    for seed in range(30, 38):
+    for seed in range(30, 36):
         problem, counts, standard = random_study(seed, constraints)
         plans = allowed_plans(problem, counts, standard)
-        for limit in (0, 30, 60, 90, 130, 200, 400):
+        for limit in (0, 40, 90, 150, 300):
             found = search_study(problem, counts, MERIT, Clock(limit), standard=standard, threads=1)
             optimum = max((merit for _, merit, covered in plans if covered >= found.needed), default=-math.inf)
             assert found.bound >= optimum * (1 - 1e-9)

@@ -16,6 +16,7 @@ from stopsfirst.solve.kernels.tours import new_roads
 from stopsfirst.solve.loop import cheapest_loop
 from stopsfirst.solve.median import BestStops, choose_stops
 from stopsfirst.solve.problem import SAME_COST_M, Bools, Floats, Problem, Rides
+from stopsfirst.solve.ring.problem import Ring
 from stopsfirst.solve.search import search_fronts
 
 _LARGEST = 1e100
@@ -164,7 +165,7 @@ def best_plan(
         >>> best_plan([[9, 1], [1, 5]], [[0, 10, 30], [10, 0, 20], [30, 20, 0]], price=0.25)
         BestPlan(stops=(0,), utility=10.0, length=20.0, bound=5.0, proven=True)
     """
-    from stopsfirst.solve.ring.search import Ring, best_ring
+    from stopsfirst.solve.ring.search import best_ring  # Only this needs HiGHS.
 
     values, costs = _values_and_costs(value, cost)
     if isinstance(price, bool) or not (isinstance(price, Real) and 0 <= price <= _LARGEST):

@@ -20,7 +20,7 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.homes import no_homes
 from stopsfirst.solve.kernels.anneal import anneal
 from stopsfirst.solve.kernels.archive import Curve, merge, new_archive, offer
-from stopsfirst.solve.kernels.bound import Pace, tighten
+from stopsfirst.solve.kernels.bound import Pace, exact_table, new_relaxation, tighten
 from stopsfirst.solve.kernels.loops import complete
 from stopsfirst.solve.kernels.swaps import explore, score_swaps
 from stopsfirst.solve.kernels.tours import Roads, follow, grow, improve, insertion
@@ -41,8 +41,8 @@ def warm_up(announce: Callable[[], None]) -> None:
     version = _source_digest()
     # numba's own lock: two threads that both start a study must not load one kernel at once.
     with global_compiler_lock, event.install_listener("numba:compile", _Announcer(announce)):
-        for kernel, arguments in _sample_calls():
-            _load(kernel, arguments, version)
+        for kernel, *calls in _sample_calls():
+            _load(kernel, calls, version)
 
 
 def ensure_compiled(clock: Clock) -> None:
@@ -55,29 +55,43 @@ def ensure_loaded(module: ModuleType, clock: Clock) -> None:
     """Make ready, off the clock, the kernels of a module that few runs need. They call none outside it."""
     with clock.paused(), global_compiler_lock:
         if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
-            for kernel, arguments in module.sample_calls():
-                _load(kernel, arguments, "alone")
+            for kernel, *calls in module.sample_calls():
+                _load(kernel, calls, "alone")
 
 
-def _load(kernel: Any, arguments: tuple[Any, ...], version: str) -> None:
+def ensure_takes(kernel: Any, arguments: tuple[Any, ...], clock: Clock) -> None:
+    """Make a loaded kernel ready, off the clock, for arguments of other types, which few runs need."""
+    with clock.paused(), global_compiler_lock:
+        if not numba.config.DISABLE_JIT:  # type: ignore[attr-defined]
+            kernel.disable_compile(False)
+            _compile(kernel, arguments)
+            kernel.disable_compile()
+
+
+def _load(kernel: Any, calls: list[tuple[Any, ...]], version: str) -> None:
     if kernel.signatures:
         return
-    signature = tuple(kernel.typeof_pyval(argument) for argument in arguments)
     # numba notices a change only to the kernel's own file, not to the parts that it calls. It names the
     # cache file after the function, so a name that depends on every file keeps stale code from loading.
     kernel.py_func.__qualname__ = f"{kernel.py_func.__name__}_{version}"
     with contextlib.suppress(RuntimeError):  # No folder can be written to.
         kernel.enable_caching()
+    for arguments in calls:
+        _compile(kernel, arguments)
+    # Otherwise a kernel that calls this one with a constant would have it compiled again for that constant.
+    kernel.disable_compile()
+
+
+def _compile(kernel: Any, arguments: tuple[Any, ...]) -> None:
+    signature = tuple(kernel.typeof_pyval(argument) for argument in arguments)
     try:
         kernel.compile(signature)
     except OSError:  # The disk is full, say. The kernel is compiled by then, only not saved.
-        if not kernel.signatures:
+        if signature not in kernel.signatures:
             raise
     except (EOFError, pickle.UnpicklingError):  # A cache file was cut short.
-        kernel.recompile()  # With nothing compiled yet, this only empties the cache.
+        kernel.recompile()  # This empties the cache.
         kernel.compile(signature)
-    # Otherwise a kernel that calls this one with a constant would have it compiled again for that constant.
-    kernel.disable_compile()
 
 
 def _source_digest() -> str:
@@ -86,13 +100,14 @@ def _source_digest() -> str:
     return hashlib.sha256(source).hexdigest()[:8]
 
 
-def _sample_calls() -> list[tuple[Any, tuple[Any, ...]]]:
+def _sample_calls() -> list[tuple[Any, ...]]:
     """Each kernel, with arguments of the types that it takes. `advance` is last, and marks the end."""
     model = Model(no_homes(1), Roads(np.zeros((2, 2)), np.arange(3, dtype=np.int64)), no_homes(1))
     archive, stops = new_archive(1, 0.0), np.zeros(1, np.int64)
     around, tree = new_neighbourhood(model, 1), new_tree(model, archive, 0.0, 0.0, 0.0)
+    exact = new_relaxation(model.access, exact_table(model.access), 1)
     return [
-        (tighten, (tree.access, 0, stops, 0, 0, 0.0, Pace(1, 1.0))),
+        (tighten, *((relaxation, 0, stops, 0, 0, 0.0, Pace(1, 1.0)) for relaxation in (tree.access, exact))),
         (offer, (archive, stops, 0.0, 0.0, True)),
         (merge, (archive, archive)),
         (follow, (around.drive, stops)),

@@ -24,7 +24,7 @@ SAME_MERIT = 1e-10
 """Merits that differ by less than this share are equal."""
 _HOT, _COLD = 0.05, 0.003
 """Temperatures, as shares of what one stop is worth."""
-_VALUES_PER_SLICE = 30_000_000
+_VALUES_PER_SLICE = 100_000_000
 """About how many values annealing reads between looks at the clock."""
 _LEAST_SLICES = 8
 
@@ -38,9 +38,11 @@ class Contender:
         self.merit = -math.inf
         """That of `plan`."""
         step = model.roads.step
-        cheapest = float((step[-1, :-1] + step[:-1, -1]).min())
-        self.bound = float(merit.of(best_stops.bound, cheapest, self.n)) if self._allows(cheapest) else -math.inf
+        self.least_cost = least = float((step[-1, :-1] + step[:-1, -1]).min())
+        self.bound = float(merit.of(best_stops.bound, least, self.n)) if self._allows(least) else -math.inf
         """No allowed plan has more merit. Minus infinity if none is allowed."""
+        self.hint: Sequence[int] = ()
+        """Some promising stops, from which annealing is to start next time."""
         self._loops = new_loops(model.roads, self.n, QUICK_VISITS)
         self._annealing = new_annealing(model, self.n, merit.curve(self.n))
         self._annealing.stops[:] = quick_order(self._loops.drive, best_stops.stops)
@@ -70,11 +72,13 @@ class Contender:
         if self._allows(cost) and (not self.plan or (merit, -cost) > (self.merit, -self.plan.length)):
             self.plan, self.merit = FrontPlan(tuple(order.tolist()), utility, round(cost, 7), arrivals), merit
 
-    def anneal(self, steps: int, clock: Clock, start: Sequence[int] = ()) -> None:
-        """Look for a better plan, from some stops in driving order or else from the best so far."""
+    def anneal(self, steps: int, clock: Clock) -> None:
+        """Look for a better plan, from the hint or else from the best so far."""
         state = self._annealing
-        if start or self.plan:
-            state.stops[:] = grown(self.model, state.drive, start or (self.plan.stops if self.plan else ()), self.n)
+        if self.hint:
+            state.stops[:], self.hint = quick_order(state.drive, self.hint), ()
+        elif self.plan:
+            state.stops[:] = self.plan.stops
         state.best_score[0] = -math.inf
         slices = max(_LEAST_SLICES, min(steps, steps * self.model.access.value.size // _VALUES_PER_SLICE))
         began_s = clock.remaining_s
@@ -92,6 +96,8 @@ class Contender:
         merit = max(merit, self.merit)
         if self.is_within(merit):
             return True
+        if clock.expired:
+            return False
         curve = self.rule.curve(self.n)
         archive = new_archive(self.n, rounding(self.model.access, self.best_stops.stops), curve)
         slope = 0.0

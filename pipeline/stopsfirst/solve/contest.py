@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import time
 from collections.abc import Callable, Iterable
 
 from stopsfirst.solve.clock import Clock
@@ -14,12 +13,9 @@ from stopsfirst.solve.model import Model
 from stopsfirst.solve.problem import FrontPlan
 from stopsfirst.solve.workers import share_out
 
-_STEPS_PER_STOP = 40
+_STEPS_PER_STOP = 30
 _LOOK_AHEAD = 2
 """Merit may dip at one count and rise at the next, so this many are tried beyond the best."""
-_QUICK_S = 0.03
-_GROWTH = 4.0
-"""Each search aims to take this many times as long as the one before."""
 
 
 class Contest:
@@ -74,32 +70,6 @@ class Contest:
         needed = max(largest, len(self.plan.stops) + 1 if self.plan else 0)
         self.contenders = {n: contender for n, contender in self.contenders.items() if n <= needed}
         return max(self.contenders) > largest
-
-    def close(self, clock: Clock, report: Callable[[float], None] = lambda _: None) -> None:
-        """Narrow the gap until it is 0 or the time is up, and report each new gap.
-
-        A search that allows a wide gap is quick, and the time rises about exponentially as that narrows.
-        """
-        step, last_s = min(self.gap, 1.0) / 2, 0.0
-        while not self.proven and not clock.expired:
-            report(self.gap)
-            before, began = min(self.gap, 1.0), time.perf_counter()
-            aim = before - step if before - step > step / 2 and self.merit > 0 else 0.0
-            share = clock.within(max(1.0, 5 * _GROWTH * last_s))
-            completed = all(
-                contender.lower_bound_to(self.merit * (1 + aim), share, self.threads) for contender in self.ranked()
-            )
-            taken_s = time.perf_counter() - began
-            if not completed:
-                if not share.expired:  # A table filled up, as it would again.
-                    return
-                step, last_s = (before - aim) / 2, taken_s / _GROWTH
-            elif taken_s < _QUICK_S * len(self.contenders):
-                step, last_s = max(aim / 2, 0.01), taken_s
-            else:
-                growth = min(_GROWTH, 0.7 * clock.remaining_s / taken_s)
-                step *= min(1.5, math.log(max(growth, 1.1)) / math.log(max(taken_s / max(last_s, _QUICK_S), 1.1)))
-                last_s = taken_s
 
     def _contender(self, n: int, clock: Clock) -> Contender:
         contender = Contender(self.model, self.rule, self._best_stops(n, clock.share(0.5)))

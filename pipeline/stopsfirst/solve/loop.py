@@ -79,7 +79,8 @@ def _best_order(drive: Drive, n: int, clock: Clock) -> tuple[Ints, bool]:
         if not loops.orders.overflowed[0]:
             return order, True
     # Most studies never need branch and cut, and so need not load HiGHS.
-    from stopsfirst.solve.ring.search import Ring, best_ring
+    from stopsfirst.solve.ring.problem import Ring
+    from stopsfirst.solve.ring.search import best_ring
 
     found = best_ring(Ring(np.zeros((0, n)), drive.roads, n), clock, order)
     return found.order, found.proven

@@ -12,7 +12,7 @@ import numpy as np
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import ensure_compiled
 from stopsfirst.solve.homes import sample_of, served_by, valued_homes
-from stopsfirst.solve.kernels.bound import Homes, Pace, new_relaxation, tighten
+from stopsfirst.solve.kernels.bound import Homes, Pace, exact_table, new_relaxation, tighten
 from stopsfirst.solve.kernels.swaps import new_swaps, score_swaps
 from stopsfirst.solve.problem import Floats, Ints
 
@@ -92,7 +92,7 @@ class _Search:
 
     def __init__(self, homes: Homes, n: int, clock: Clock, keep: tuple[int, ...], goal: float | None = None) -> None:
         self.homes, self.n, self.clock, self.keep, self.goal = homes, n, clock, keep, goal
-        self.relaxation, self.swaps = new_relaxation(homes, 1), new_swaps(homes, n)
+        self.relaxation, self.swaps = new_relaxation(homes, exact_table(homes), 1), new_swaps(homes, n)
         self.is_whole = all(np.array_equal(row, np.rint(row)) for row in homes.value)
         self.stops: list[int] = []
         self.utility = self.target = -math.inf
@@ -147,8 +147,8 @@ class _Search:
     def _tighten(self, node: _Node, stride: float, climbs: bool) -> _Node:
         """Take some steps, then fix in or out each candidate that a better plan must or cannot have."""
         relaxation, k = self.relaxation, self.n - len(node.fixed)
-        relaxation.served[0] = served_by(self.homes, node.fixed)
-        relaxation.price[0] = np.maximum(node.price, relaxation.served[0])
+        relaxation.floor[0] = served_by(self.homes, node.fixed)
+        relaxation.price[0] = np.maximum(node.price, relaxation.floor[0])
         steps = min(_PACE.steps, 2 + _VALUES_PER_ROUND // max(1, len(node.free) * len(node.price)))
         bound = tighten(relaxation, 0, node.free, k, 0, self.target, _PACE._replace(steps=steps, stride=stride))
 

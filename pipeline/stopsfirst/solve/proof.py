@@ -11,17 +11,18 @@ from functools import partial
 import numpy as np
 
 from stopsfirst.solve.clock import Clock
-from stopsfirst.solve.homes import served_by
+from stopsfirst.solve.compile import ensure_takes
 from stopsfirst.solve.kernels.archive import Archive, merge, new_archive, offer
 from stopsfirst.solve.kernels.loops import complete
+from stopsfirst.solve.kernels.sums import Numbers
 from stopsfirst.solve.kernels.tree import Tree, advance
 from stopsfirst.solve.local import LocalSearch
 from stopsfirst.solve.model import new_tree
-from stopsfirst.solve.problem import Floats, Ints
+from stopsfirst.solve.problem import Ints
 from stopsfirst.solve.seed import Draft
 from stopsfirst.solve.workers import run_all
 
-_SLICE = 100_000_000
+_SLICE = 400_000_000
 """How many numbers a thread reads, in some milliseconds, before it looks at the clock and its fellows."""
 _SLICES_PER_KICK = 5
 _STAGES = (0.0, 0.1, 0.3)
@@ -44,7 +45,7 @@ class _Branch:
 
     fixed: Ints
     free: Ints
-    price: Floats
+    price: Numbers
     """Good prices to start from."""
     cap: float
     """No dearer plan is wanted."""
@@ -99,7 +100,10 @@ class _Proof:
         self.draft, self.stage, self.clock, self.local_search = draft, stage, clock, local_search
         keep = np.array(draft.model.keep, dtype=np.int64)
         free = np.setdiff1d(np.arange(draft.model.candidates), keep).astype(np.int64)
-        self.branches = [_Branch(keep, free, served_by(draft.model.access, draft.best.stops), stage.cap)]
+        table = draft.model.tables[0]
+        self.branches = [_Branch(keep, free, table.value[list(draft.best.stops)].max(axis=0), stage.cap)]
+        if not table.is_whole:
+            ensure_takes(advance, (new_tree(draft.model, draft.archive, 0.0, 0.0, 0.0), 0, 0, 0), clock)
         self.busy = self.idle = 0
         self.slices = itertools.count(1)
         self.changed = threading.Condition()

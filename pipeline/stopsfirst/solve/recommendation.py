@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from stopsfirst.solve.compile import ensure_compiled
 from stopsfirst.solve.contender import SAME_MERIT, Contender
 from stopsfirst.solve.contest import Contest
 from stopsfirst.solve.cover import least_to_meet
+from stopsfirst.solve.gap import close_gap
 from stopsfirst.solve.homes import covered_homes, no_homes, served_by
 from stopsfirst.solve.kernels.archive import new_archive
 from stopsfirst.solve.kernels.tours import new_drive
@@ -82,9 +83,10 @@ def search_study(
     search.open([n for n in sorted(asked) if n in search.model.counts], None if problem.cover else standard, clock)
     contest = search.contest
     contest.extend(most, clock.share(_OPENING))
+    report = _reporter(progress)
     while True:
         search.draft_fronts(clock.share(_OPENING) if whole_fronts else clock.within(0))
-        contest.close(clock, partial(_report_gap, progress))
+        close_gap(contest, search.eligible, clock, report)
         if not contest.extend(most, clock):
             break
     fronts = search.prove_fronts(clock if whole_fronts else clock.within(0), progress)
@@ -101,8 +103,14 @@ def search_study(
     )
 
 
-def _report_gap(progress: Callable[[str], None], gap: float) -> None:
-    progress("Proving the recommendation" + (f": gap {math.ceil(gap * 1000) / 10:g}%" if gap < math.inf else ""))
+def _reporter(progress: Callable[[str], None]) -> Callable[[float], None]:
+    """Tell each gap once, rounded up."""
+    say = cache(progress)
+
+    def report(gap: float) -> None:
+        say("Proving the recommendation" + (f": gap {math.ceil(gap * 1000) / 10:g}%" if gap < math.inf else ""))
+
+    return report
 
 
 def _apart(contender: Contender, front: Front) -> Front | None:
@@ -124,6 +132,8 @@ class _Search:
     def __init__(self, problem: Problem, merit: Merit, threads: int) -> None:
         self.problem, self.merit, self.threads, self.model = problem, merit, threads, new_model(problem)
         self.contest = self._contest(self.model)
+        self.eligible = problem
+        """With the contest's demand as its cover."""
         self.drafts: dict[int, Draft] = {}
         self.widest: FrontPlan | None = None
         self.needed_proven = True
@@ -136,6 +146,7 @@ class _Search:
             return
         homes, needed = covered_homes(standard.cover.near, standard.cover.dwellings), least_to_meet(standard.cover)
         self.contest = self._contest(replace(self.model, cover=homes, needed=needed))
+        self.eligible = replace(self.problem, cover=standard.cover)
         if homes.most.sum() >= needed:
             self.contest.enter(counts, clock.share(_OPENING))
             if self.contest.plan:
@@ -148,6 +159,7 @@ class _Search:
         elif not widest.plan:
             needed, self.needed_proven = -math.inf, widest.proven
         self.contest = self._contest(replace(self.contest.model, needed=needed))
+        self.eligible = replace(self.problem, cover=replace(standard.cover, needed=needed))
         self.contest.enter(counts, clock.share(_OPENING))
         for n, contender in widest.contenders.items():
             if contender.plan:
@@ -186,7 +198,7 @@ class _Search:
         model = replace(self.model, access=self.contest.model.cover, cover=no_homes(self.model.candidates))
         widest = Contest(model, UTILITY_ALONE, partial(maximise, model.access, keep=model.keep), self.threads)
         widest.enter(reversed(counts), clock.share(0.5))
-        widest.close(clock)
+        close_gap(widest, None, clock)
         return widest
 
     def _draft(self, contender: Contender, clock: Clock) -> Draft:

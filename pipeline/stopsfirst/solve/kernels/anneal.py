@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stopsfirst.solve.kernels.archive import Curve
-from stopsfirst.solve.kernels.bound import Homes, excess, total
-from stopsfirst.solve.kernels.jit import kernel, part, vector_part
+from stopsfirst.solve.kernels.bound import Table
+from stopsfirst.solve.kernels.jit import kernel, part
+from stopsfirst.solve.kernels.sums import Numbers, copy, excess
 from stopsfirst.solve.kernels.tours import Drive, follow, improve, insertion
 from stopsfirst.solve.problem import Bools, Floats, Ints
 
@@ -30,10 +31,13 @@ _TINY = 1e-300
 class Annealing(NamedTuple):
     """A search among the plans of one count. A *score* is the logarithm of merit, give or take a constant."""
 
-    access: Homes
-    cover: Homes
+    access: Table
+    cover: Table
+    """Both in units, so the plans that it finds have to be measured again."""
+    base: float
+    """The utility of a plan that gives each home its least, in units."""
     needed: float
-    """The least utility under `cover`."""
+    """The least utility under `cover`, in units above the least."""
     max_cost: float
     kept: Bools
     """[candidate]."""
@@ -46,9 +50,9 @@ class Annealing(NamedTuple):
     """[place]: the best allowed plan so far, if `best_score` is finite."""
     best_score: Floats
     """[1]."""
-    served: Floats
-    """[home]: what the trial's stops give it."""
-    covered: Floats
+    served: Numbers
+    """[column]: what the trial's stops give it."""
+    covered: Numbers
     gain: Floats
     """[candidate]: no less than it would add to the trial's utility. Negative if it is not to be added."""
     cover_gain: Floats
@@ -86,10 +90,8 @@ def _ruin(state: Annealing, first: int, length: int) -> int:
     """Start the trial from the plan without a run of its stops, and return how many it has."""
     for candidate in range(len(state.gain)):
         state.gain[candidate] = state.cover_gain[candidate] = np.inf if _random(state) > _BLINK else -1.0
-    for home in range(len(state.served)):
-        state.served[home] = state.access.least[home]
-    for home in range(len(state.covered)):
-        state.covered[home] = state.cover.least[home]
+    copy(state.access.least, state.served)
+    copy(state.cover.least, state.covered)
     held = 0
     for place, stop in enumerate(state.stops):
         if state.kept[stop] or not first <= place < first + length:
@@ -101,7 +103,7 @@ def _ruin(state: Annealing, first: int, length: int) -> int:
 @part
 def _add_best(state: Annealing, held: int, power: float) -> bool:
     """Put in the candidate that scores best. Gains only fall, so an old one can rule a candidate out."""
-    utility, covered, cost = total(state.served), total(state.covered), follow(state.drive, state.trial[:held])
+    (utility, covered), cost = _totals(state), follow(state.drive, state.trial[:held])
     best, best_stop, best_place = -np.inf, -1, 0
     gain, cover_gain = state.gain, state.cover_gain
     for stop in range(len(gain)):
@@ -131,8 +133,8 @@ def _put(state: Annealing, held: int, place: int, stop: int) -> None:
 @part
 def _judge(state: Annealing, cost: float) -> float:
     """Score the trial, and keep it if it is the best allowed plan."""
-    covered = total(state.covered)
-    score = _score(state, total(state.served), covered, cost, state.curve.power)
+    utility, covered = _totals(state)
+    score = _score(state, utility, covered, cost, state.curve.power)
     if score > state.best_score[0] and covered >= state.needed and cost <= state.max_cost:
         state.best_score[0] = score
         for place in range(len(state.best)):
@@ -152,8 +154,13 @@ def _score(state: Annealing, utility: float, covered: float, cost: float, power:
     return score
 
 
-@vector_part
-def _raise(served: Floats, value: Floats) -> None:
+@part
+def _totals(state: Annealing) -> tuple[float, float]:
+    return state.base + excess(state.served, state.access.least), excess(state.covered, state.cover.least)
+
+
+@part
+def _raise(served: Numbers, value: Numbers) -> None:
     for home in range(len(served)):
         served[home] = max(served[home], value[home])
 

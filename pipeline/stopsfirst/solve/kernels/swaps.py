@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from stopsfirst.solve.kernels.archive import Archive, offer, utility_to_beat
-from stopsfirst.solve.kernels.bound import Homes, total
+from stopsfirst.solve.kernels.bound import Homes
 from stopsfirst.solve.kernels.jit import kernel, part, vector_part
+from stopsfirst.solve.kernels.sums import total
 from stopsfirst.solve.kernels.tours import Drive, follow, insertion
 from stopsfirst.solve.problem import Bools, Floats, Ints
 

@@ -19,8 +19,7 @@ from stopsfirst.solve.kernels.loops import Loops, put_dearest_last
 from stopsfirst.solve.kernels.orders import cost_with_each, extend, visits
 from stopsfirst.solve.problem import Floats, Ints
 
-_PACE = Pace(steps=8, stride=1.0, momentum=0.3, shrink=0.6, overshoot=0.002, hope=1.3)
-_ONCE = _PACE._replace(steps=1)
+_ONCE = Pace(steps=1, stride=1.0)
 
 
 class Tree(NamedTuple):
@@ -37,6 +36,7 @@ class Tree(NamedTuple):
     gain_cost: float
     cover_cost: float
     """The cost that counts as much as a unit of either gain, in choosing the stop to fix next."""
+    pace: Pace
     large_table: int
     """The number of visits beyond which a table takes only stops that lengthen its loop."""
     loops: Loops
@@ -111,7 +111,7 @@ def _choose(tree: Tree, level: int) -> bool:
     k, free = len(tree.fixed) - level, tree.free[level, : tree.free_count[level]]
     gain, cover_gain = tree.access.gain[level], tree.cover.gain[level]
     others = bound_with(tree.access, level, free, k - 1)
-    least_cover_gain = tree.needed - bound_with(tree.cover, level, free, k - 1)
+    least_cover_gain = tree.needed - bound_with(tree.cover, level, free, k - 1) if tree.needed > -np.inf else 0.0
     count, chosen, best = 0, 0, -np.inf
     for candidate in free:
         if others + gain[candidate] > tree.to_beat[level, candidate] and cover_gain[candidate] >= least_cover_gain:
@@ -140,9 +140,9 @@ def _make_child(tree: Tree, level: int) -> bool:
     if bound_with(tree.access, level, others, k - 1) + gain[stop] <= target:
         return False
     if k > 1:
-        if tighten(tree.access, level, free, k, 1, target, _PACE) <= target:
+        if tighten(tree.access, level, free, k, 1, target, tree.pace) <= target:
             return False
-        if tree.needed > -np.inf and tighten(tree.cover, level, free, k, 1, tree.needed, _PACE) < tree.needed:
+        if tree.needed > -np.inf and tighten(tree.cover, level, free, k, 1, tree.needed, tree.pace) < tree.needed:
             return False
         least_gain, count = target - gain[stop] - bound_with(tree.access, level, others, k - 2), 0
         for candidate in others:
@@ -197,5 +197,5 @@ def _price_loops(tree: Tree, level: int) -> None:
     cost_with_each(tree.loops.orders, tree.depth[level], free, tree.cap[level], loop)
     for candidate in free:
         is_affordable = loop[candidate] <= tree.cap[level] and loop[candidate] < np.inf
-        to_beat = utility_to_beat(tree.archive, max(tree.floor, loop[candidate]))
-        tree.to_beat[level, candidate] = to_beat if is_affordable else np.inf
+        cost = max(tree.floor, loop[candidate])
+        tree.to_beat[level, candidate] = utility_to_beat(tree.archive, cost) if is_affordable else np.inf

@@ -70,11 +70,11 @@ def combs(columns: Columns, values: Floats, tries: int, random: np.random.Genera
             found.setdefault(np.append(sets[0] ^ sets[0, 0], sets[1:].any(axis=0)).tobytes(), (breach, sets, teeth))
     if not found:
         return []
-    _, sets, teeth = zip(*sorted(found.values(), key=lambda comb: -comb[0])[:_MOST_COMBS], strict=True)
-    rows, counts = np.arange(len(sets)), np.array([len(pairs) for pairs in teeth])
+    _, all_sets, all_teeth = zip(*sorted(found.values(), key=lambda comb: -comb[0])[:_MOST_COMBS], strict=True)
+    rows, counts = np.arange(len(all_sets)), np.array([len(pairs) for pairs in all_teeth])
     comb_of = sparse.csr_array(np.repeat(rows, counts + 1) == rows[:, None], dtype=float)
-    chosen = columns.ones(np.repeat(rows, 2 * counts), np.concatenate(teeth).ravel(), len(rows))
-    return [_at_most(chosen - comb_of @ _entries(columns, np.vstack(sets)), (counts - 1) / 2)]
+    chosen = columns.ones(np.repeat(rows, 2 * counts), np.concatenate(all_teeth).ravel(), len(rows))
+    return [_at_most(chosen - comb_of @ _entries(columns, np.vstack(all_sets)), (counts - 1) / 2)]
 
 
 def _runs(used: Floats, visited: Floats, merges: int, random: np.random.Generator) -> Ints:
@@ -137,7 +137,8 @@ def _entries(columns: Columns, inside: Bools) -> sparse.csr_array:
     drives = np.flatnonzero(columns.most[columns.drives])
     by_node = np.ascontiguousarray(side.T)
     within, rows = np.nonzero(by_node[columns.tail[drives]] & by_node[columns.head[drives]])
-    return columns.ones(*np.nonzero(side), len(side)) - columns.ones(rows, columns.nodes + drives[within], len(side))
+    sets, nodes = np.nonzero(side)
+    return columns.ones(sets, nodes, len(side)) - columns.ones(rows, columns.nodes + drives[within], len(side))
 
 
 def _at_most(matrix: sparse.csr_array, most: Floats) -> Rows:

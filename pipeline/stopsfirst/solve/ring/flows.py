@@ -114,7 +114,7 @@ def _search_back(graph: Support, source: int, sink: int) -> int:
     return found
 
 
-def sample_calls() -> list[tuple[Any, tuple[Any, ...]]]:
+def sample_calls() -> list[tuple[Any, ...]]:
     """Each kernel, with arguments of the types that it takes."""
     ints, floats, table = np.zeros(1, np.int64), np.zeros(1), np.zeros((2, 2))
     graph = new_support(1, ints, ints, floats)

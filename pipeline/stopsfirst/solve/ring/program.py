@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import highspy
 import numpy as np
@@ -36,7 +37,8 @@ class Program:
     """Maximises worth."""
 
     def __init__(self, columns: Columns) -> None:
-        self.columns, self._highs = columns, highspy.Highs()
+        self.columns = columns
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, setting in _OPTIONS.items():
             self._highs.setOptionValue(option, setting)
         self._rows = Rows(sparse.csr_array((0, len(columns.worth))), np.zeros(0), np.zeros(0))

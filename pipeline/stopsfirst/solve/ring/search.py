@@ -184,7 +184,8 @@ class _Search:
             return [{**node.limits, column: side} for side in sides]
 
         def falls(column: int) -> Floats:
-            return np.maximum(parts[column] * sum(self.falls[column]) / len(self.falls[column]), _SAME)
+            expected: Floats = parts[column] * np.mean(self.falls[column], axis=0)
+            return expected.clip(_SAME)
 
         untried = [column for column in columns if len(self.falls.get(column, ())) < _RELIABLE]
         untried.sort(key=lambda column: -parts[column].min() * (2 if column < self.columns.nodes else 1))
