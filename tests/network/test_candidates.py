@@ -6,7 +6,8 @@ import stopsfirst as sf
 from tests.sites import STEM, codes, grid_homes, grid_roads, grid_site, make_site, places, points_frame, road
 
 RING = [(0, 0), (400, 0), (400, 400), (0, 400), (0, 0)]
-HOMES = [(100, 10), (300, 390)]
+HOMES = [(100, 10), (10, 300)]
+"""Within the standard of the junction at the stem, so that no further candidate is added."""
 
 
 def roundabout(x, y, radius, clockwise=False, **fields):

@@ -2,14 +2,14 @@ import geopandas as gpd
 import pytest
 
 import stopsfirst as sf
-from tests.sites import STEM, codes, make_site, places, points_frame, road, roads_frame
+from tests.sites import STEM, codes, make_site, places, plan_any, points_frame, road, roads_frame
 
 RING = [(0, 0), (400, 0), (400, 400), (0, 400), (0, 0)]
 FORKED_DEAD_END = [[(400, 0), (1000, 0)], [(1000, -50), (1000, 50)]]
 
 
 def route_through(site, stops, **options):
-    study = sf.plan(site, stops=len(stops), keep=points_frame(stops), **options)
+    study = plan_any(site, stops=len(stops), keep=points_frame(stops), **options)
     return study.plans.query("kind == 'front'").iloc[0]
 
 
@@ -32,7 +32,7 @@ def test_a_dead_end_costs_a_u_turn():
 
 
 def test_without_u_turns_a_junction_in_a_dead_end_is_no_candidate():
-    study = sf.plan(make_site([STEM, RING, *FORKED_DEAD_END], [(990, 10)]), u_turns="never")
+    study = plan_any(make_site([STEM, RING, *FORKED_DEAD_END], [(990, 10)]), u_turns="never")
     assert set(places(study.candidates)) == {(0, 0), (400, 0)}
     assert not study.plans.query("kind == 'front'").u_turns.any()
 
@@ -41,7 +41,7 @@ def test_without_u_turns_a_junction_in_a_dead_end_is_no_candidate():
     ("home", "stops", "mode"), [((990, 10), 1, "allow"), ((390, 10), 1, "never"), ((390, 10), 3, "allow")]
 )
 def test_auto_allows_u_turns_only_where_the_ban_does_harm(home, stops, mode):
-    study = sf.plan(make_site([STEM, RING, *FORKED_DEAD_END], [home]), stops=stops)
+    study = plan_any(make_site([STEM, RING, *FORKED_DEAD_END], [home]), stops=stops)
     assert study.run["u_turns"] == mode
     assert ("u_turns_allowed" in codes(study)) == (mode == "allow")
 
@@ -67,7 +67,7 @@ def test_a_bus_turns_for_nothing_at_a_turnaround(tmp_path):
     for name, frame in layers.items():
         moved = frame.set_geometry(frame.translate(500_000, 5_000_000), crs=32631)
         moved.to_file(tmp_path / "site.gpkg", layer=name)
-    study = sf.plan(sf.read_site(tmp_path / "site.gpkg"), stops=1, u_turns="never")
+    study = plan_any(sf.read_site(tmp_path / "site.gpkg"), stops=1, u_turns="never")
     best = study.plans.query("best_access").iloc[0]
     assert (best.u_turns, best.cost_m) == (0, pytest.approx(2300 / 0.9996))
     study.to_file(tmp_path / "result.gpkg")
@@ -76,13 +76,13 @@ def test_a_bus_turns_for_nothing_at_a_turnaround(tmp_path):
 
 def test_a_hairpin_in_one_street_is_no_u_turn():
     roads = [STEM, road((0, 0), (400, 0), name="Out"), road((400, 0), (0, 60), (-50, 60), (0, 0), name="Back")]
-    study = sf.plan(make_site(roads, [(100, -10)]), stops=1, u_turns="never")
+    study = plan_any(make_site(roads, [(100, -10)]), stops=1, u_turns="never")
     assert study.chosen.route.u_turns[0] == 0
     assert "sharp_turn" in codes(study)
 
 
 def test_a_stop_at_the_entry_still_needs_a_loop():
-    study = sf.plan(make_site([STEM, RING], [(10, 10)], entry=(0, 0)), stops=1)
+    study = plan_any(make_site([STEM, RING], [(10, 10)], entry=(0, 0)), stops=1)
     assert study.chosen.route.length_m[0] == pytest.approx(1600)
     assert study.chosen.legs.length_m.tolist() == pytest.approx([0, 1600])
 
@@ -107,7 +107,7 @@ def loop_sides(tmp_path, *restrictions):
             f'<relation id="{i}">{listed}<tag k="type" v="restriction"/><tag k="restriction" v="{kind}"/></relation>'
         )
     (tmp_path / "site.osm").write_text(f'<osm version="0.6">{"".join(xml)}</osm>', encoding="utf-8")
-    study = sf.plan(sf.read_site(tmp_path / "site.osm", entry=(0, -0.001003)), stops=1, u_turns="never")
+    study = plan_any(sf.read_site(tmp_path / "site.osm", entry=(0, -0.001003)), stops=1, u_turns="never")
     assert study.run["turn_restrictions"] == str(len(restrictions))
     return round(study.plans.query("best_access").length_m.item() / SIDE_M)
 
@@ -130,11 +130,11 @@ def test_the_bus_keeps_to_turn_restrictions(tmp_path, restrictions, sides):
 
 def test_a_long_way_round_between_stops_is_noted():
     ring = road((0, 0), (800, 0), (800, 80), (0, 80), (0, 0), oneway="yes")
-    study = sf.plan(make_site([STEM, ring], [(50, 10)]), stops=2, keep=[(50, 0), (50, 80)])
+    study = plan_any(make_site([STEM, ring], [(50, 10)]), stops=2, keep=[(50, 0), (50, 80)])
     assert "1,580 m from stop 1 to stop 2" in study.notes.query("code == 'long_way_round'").message.item()
 
 
 @pytest.mark.parametrize(("side", "noted"), [(25, True), (40, False)])
 def test_circling_a_small_court_is_noted(side, noted):
     court = [(0, 0), (side, 0), (side, side), (0, side), (0, 0)]
-    assert ("tight_loop" in codes(sf.plan(make_site([STEM, court], [(10, -50)]), stops=1))) == noted
+    assert ("tight_loop" in codes(plan_any(make_site([STEM, court], [(10, -50)]), stops=1))) == noted
