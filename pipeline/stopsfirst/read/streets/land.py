@@ -17,8 +17,10 @@ from stopsfirst.read.streets.widths import SLIVER_M, VERGE_M, WIDEST_M
 
 _HALF_WIDTH_M = {"water": 1.5, "railway": 4.0}
 """Of a stream or a track that is drawn as a line."""
-_ISLAND_M2 = 500.0
-"""A smaller block with no home on it is a traffic island, or the middle of a roundabout."""
+_ISLAND_M2 = 150.0
+"""A smaller block with no home on it is a traffic island."""
+_ROUNDABOUT_M2 = 500.0
+"""So is a round one up to this size."""
 _SMALLEST_LOT_M2 = 90.0
 _MOST_EXPOSED = 0.8
 
@@ -63,7 +65,9 @@ class Land:
         blocks = polygons(shapely.buffer(polygons(shapely.union_all(grown)), -SLIVER_M / 2, join_style="mitre"))
         blocks = _without(blocks, np.concatenate([self.marked, self.carriageways]))
         inhabited = np.isin(np.arange(len(blocks)), shapely.STRtree(self.homes).query(blocks, "contains")[0])
-        return np.asarray(blocks[inhabited | (shapely.area(blocks) > _ISLAND_M2)])
+        area = shapely.area(blocks)
+        is_round = shapely.length(blocks) ** 2 < 1.1 * 4 * np.pi * area
+        return np.asarray(blocks[inhabited | (area > np.where(is_round, _ROUNDABOUT_M2, _ISLAND_M2))])
 
     @property
     def is_buildings(self) -> bool:
