@@ -89,7 +89,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     beside = {name: _moved_in(getattr(source, name), window, to_ground) for name in FEATURE_LAYERS}
     beside["bus_stops"] = with_stop_defaults(beside["bus_stops"])
     found = with_streets(Features(homes=homes, roads=roads, noded=source.noded, **beside), source.roadless, options)
-    beside["turnarounds"] = stacked([beside["turnarounds"], found.turnarounds])
+    beside |= {name: stacked([beside[name], getattr(found, name)]) for name in ("turnarounds", "turning_places")}
     notes += [*found.notes, *use_notes(homes, options.where, source.provenance.get("dwellings", ""))]
     homes, lots = clean_homes(homes, found.roads, source.cadastral, notes)
     site = SiteData(
