@@ -1,4 +1,8 @@
-"""Results on standard output; progress and notes on standard error."""
+"""Results on standard output; progress and notes on standard error.
+
+The QGIS plugin reads a log of standard error. There a step ends in "...", and any other line begins with "Note: ",
+"Warning: " or "Error: ".
+"""
 
 from __future__ import annotations
 
@@ -15,6 +19,8 @@ from rich.text import Text
 
 from stopsfirst.notes import Progress, quietly
 
+_WARNING = "Warning: "
+
 
 @contextmanager
 def showing_progress(*, quiet: bool) -> Iterator[Progress]:
@@ -24,9 +30,22 @@ def showing_progress(*, quiet: bool) -> Iterator[Progress]:
         yield quietly
     elif console.is_terminal:
         with console.status("Starting", spinner="line") as status:
-            yield lambda step: status.update(Text(plain(step)))
+            # On a terminal, the warnings wait until they can stand beside the answer.
+            yield lambda step: None if step.startswith(_WARNING) else status.update(Text(plain(step)))
     else:
-        yield lambda step: click.echo(f"{plain(step)}...", err=True)
+        yield _log
+
+
+def _log(step: str) -> None:
+    if step.startswith(_WARNING):
+        _logged_warnings().add(step[len(_WARNING) :])
+    click.echo(plain(step) + "..." * (not step.startswith(_WARNING)), err=True)
+
+
+def _logged_warnings() -> set[str]:
+    context = click.get_current_context(silent=True)
+    logged: set[str] = context.meta.setdefault(__name__, set()) if context else set()
+    return logged
 
 
 def plain(text: str) -> str:
@@ -43,6 +62,8 @@ def print_lines(lines: Iterable[str]) -> None:
 def print_notes(lines: Iterable[tuple[str, str]], *, quiet: bool) -> None:
     """Print notes, the warnings last so that they are nearest to the answer."""
     for level, line in sorted(lines, key=lambda note: note[0] == "warning"):
+        if line in _logged_warnings():
+            continue
         if level == "warning":
             click.echo(f"{click.style('Warning:', fg='yellow')} {plain(line)}", err=True)
         elif not quiet:
@@ -51,12 +72,17 @@ def print_notes(lines: Iterable[tuple[str, str]], *, quiet: bool) -> None:
 
 def print_table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print a table whose cells are taken as plain text."""
-    table = Table(title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    table = Table(
+        title=title, title_justify="left", box=box.SIMPLE_HEAD, padding=(0, 0, 0, 1), pad_edge=False, show_edge=False
+    )
     for heading in header:
         table.add_column(heading, justify="right")
     for row in rows:
         table.add_row(*(Text(plain(cell)) for cell in row))
-    Console().print(table)
+    console = Console()
+    # In a narrow window a row had better wrap than lose digits.
+    console.width = max(console.width, console.measure(table, options=console.options.update_width(1000)).maximum)
+    console.print(table)
     click.echo()
 
 
