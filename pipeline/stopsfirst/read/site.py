@@ -61,12 +61,14 @@ def with_stop_defaults(stops: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
     return _with_defaults(stops, _STOP_DEFAULTS)
 
 
+def _filled(values: pd.Series, default: object) -> pd.Series:
+    """Pandas 2 warns at every `fillna` of a column of objects."""
+    return pd.Series(values.to_numpy(object, na_value=default), values.index).astype(type(default))
+
+
 def _with_defaults(frame: gpd.GeoDataFrame, defaults: Mapping[str, object]) -> gpd.GeoDataFrame:
     return frame.assign(
-        **{
-            name: frame[name].fillna(default).astype(type(default)) if name in frame else default
-            for name, default in defaults.items()
-        }
+        **{name: _filled(frame[name], default) if name in frame else default for name, default in defaults.items()}
     )
 
 

@@ -162,6 +162,7 @@ def _with_sizes(roads: gpd.GeoDataFrame, lines: Shapes, sizes: pd.DataFrame, own
         said = values.where(values != ROAD_DEFAULTS[str(name)])
         if name in roads:
             tagged_first = name == "lanes" or (name == "width_m" and not own_width)
-            said = roads[name].fillna(said) if tagged_first else said.fillna(roads[name])
+            first, second = (roads[name], said) if tagged_first else (said, roads[name])
+            said = pd.Series(np.where(first.isna(), second, first), roads.index)
         roads[name] = said
     return roads
