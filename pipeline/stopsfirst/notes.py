@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from shapely import Point
 
 Progress = Callable[[str], None]
-"""Told what is starting, in a few words."""
+"""Told what is starting, in a few words; or, after 'Warning: ', of a doubt about the input."""
 
 
 def quietly(_step: str) -> None:

@@ -14,6 +14,7 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import COMPILING, warm_up
 from stopsfirst.study.advising.advice import advise, existing_reach
 from stopsfirst.study.advising.footpaths import suggest_paths
+from stopsfirst.study.advising.summary import note_lines
 from stopsfirst.study.choice import with_choice
 from stopsfirst.study.decisions import read_decisions, read_serving
 from stopsfirst.study.measuring.plans import plan_layers
@@ -21,7 +22,7 @@ from stopsfirst.study.measuring.search import search_rows
 from stopsfirst.study.measuring.site import as_text, describe
 from stopsfirst.study.model import Model, nodes_of
 from stopsfirst.study.recommend import choose
-from stopsfirst.study.record import StudyData
+from stopsfirst.study.record import StudyData, notes_layer
 from stopsfirst.study.searching.candidates import Heights, build_model
 from stopsfirst.study.searching.fronts import Searched
 from stopsfirst.study.searching.plans import find_plans
@@ -52,7 +53,11 @@ def locate_stops(site: SiteData, settings: Settings, check: CheckOptions, progre
     served_by = read_serving(site, settings.served_by, notes)
     heights = None if settings.dem is None else partial(heights_at, settings.dem, site.ground)
     model, of_model = build_model(site, decisions, settings, served_by, heights)
-    return _Places(site, decisions, heights, model, [*notes, *of_model])
+    notes += of_model
+    for level, line in note_lines(notes_layer([*site.notes, *model.network.notes, *notes])):
+        if level == "warning":
+            progress(f"Warning: {line}")
+    return _Places(site, decisions, heights, model, notes)
 
 
 def fit_routes(places: _Places, settings: Settings, progress: Progress) -> tuple[_Places, Searched]:
