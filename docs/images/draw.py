@@ -11,12 +11,14 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import geopandas as gpd
 from matplotlib.figure import Figure
 
 import stopsfirst as sf
 
 HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
+ESTATE = ROOT / "data" / "estate.gpkg"
 DUFFRYN = {"area": "-3.0246,51.5550,-3.0084,51.5650", "entry": "-3.019051,51.565757"}
 GAER = DUFFRYN | {"area": "-3.0225,51.5668,-3.0075,51.5762"}
 WEST_NEWPORT = {"area": "-3.030,51.566,-2.998,51.586", "entry": "-2.9995,51.5880"}
@@ -27,8 +29,12 @@ def _real(name, **options):
 
 
 @cache
-def _example(**options):
-    return sf.plan(sf.read_site(ROOT / "data" / "estate.gpkg", **options), drive_on="left")
+def _example():
+    return sf.plan(sf.read_site(ESTATE), drive_on="left")
+
+
+def _given_stops():
+    return sf.check(sf.read_site(ESTATE), at=ROOT / "data" / "stops.csv")
 
 
 @cache
@@ -74,7 +80,8 @@ PICTURES = {
     "suburb": lambda path: _map_and_charts(sf.plan(_real("newport", **DUFFRYN)), path),
     "plan": lambda path: _map_and_charts(_example(), path),
     "report": _report,
-    "compare": lambda path: _map(sf.compare(_example(roads_where="highway <> 'footway'"), _example()), path),
+    "compare": lambda path: _map(sf.compare(_given_stops(), _example()), path),
+    "streets": lambda path: _map(sf.read_site(parcels=gpd.read_file(ESTATE, layer="parcels")), path),
     "works": lambda path: _map(_kotka(), path),
     "qgis": _qgis,
     "through-route": lambda path: _map(sf.plan(_real("newport", **GAER, exit="-3.0095,51.5765")), path),
