@@ -42,7 +42,7 @@ class SiteOptions(Options):
     oneway: str | None = option(
         None, "Reading", "FIELD|none", "The field that marks one-way streets; none makes all two-way.", str
     )
-    crs: Any = option(None, "Reading", "CRS", "The input's coordinate system, such as EPSG:27700.")
+    crs: Any = option(None, "Reading", "CRS", "The input's coordinate system (CRS), such as EPSG:27700.")
     units: str | None = option(
         None,
         "Reading",

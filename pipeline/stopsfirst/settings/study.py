@@ -25,13 +25,16 @@ class Settings(Options):
     """The options of a study. In Python a FILE may also be a GeoDataFrame or geometries."""
 
     stops: Any = option(
-        "auto", "Model", "auto|9|7-11", "How many stops. auto: from the fewest that will do, while more pay."
+        "auto",
+        "Model",
+        "auto|9|7-11",
+        "How many stops. auto: the fewest that meet the standard, and more while each adds enough patronage.",
     )
     bus: str = option(
         "standard",
         "Model",
         "",
-        "standard is 12 m long and small 8 m; any fits every street, and turns for nothing.",
+        "standard is 12 m long and small 8 m; any fits every street, and loses no time in turns.",
         choices=("standard", "small", "any"),
     )
     speed: float | None = option(
@@ -45,17 +48,21 @@ class Settings(Options):
     )
     # The usual planning rule, and the paper's: a five-minute walk for nearly everyone.
     standard: float = option(
-        95.0, "Model", "PERCENT", "The share of dwellings to have near a stop.", float, least=0, most=100
+        95.0, "Model", "PERCENT", "The coverage to reach: the share of dwellings near a stop.", float, least=0, most=100
     )
-    within: float = option(400.0, "Model", "METRES", "The walk that counts as near.", float, above=0)
+    within: float = option(400.0, "Model", "METRES", "The longest walk that counts as near a stop.", float, above=0)
     walk: str = option(
-        "network", "Model", "", "Along streets and paths, or by straight line.", choices=("network", "detour")
+        "network",
+        "Model",
+        "",
+        "network: along streets and paths. detour: the straight line times the detour factor.",
+        choices=("network", "detour"),
     )
     u_turns: str = option(
         "auto",
         "Model",
         "",
-        "auto: only where many homes would have no stop without one.",
+        "Whether the bus may make U-turns. auto: only where coverage needs them.",
         choices=("auto", "never", "allow"),
     )
     # A three-point turn takes a bus about as long as driving this far.
@@ -79,12 +86,22 @@ class Settings(Options):
     keep: Any = option(None, "Decisions", "FILE", "Points that must be stops.")
     ban: Any = option(None, "Decisions", "FILE", "Points or areas with no stop; lines closed to the bus.")
     max_length: float | None = option(
-        None, "Decisions", "METRES", "The longest that a route may be, with the price of its U-turns.", float, above=0
+        None,
+        "Decisions",
+        "METRES",
+        "The longest that a route may be, counting the cost of its U-turns.",
+        float,
+        above=0,
     )
     max_minutes: float | None = option(
         None, "Decisions", "MINUTES", "The longest that a route may take, with its stops.", float, above=0
     )
-    routes: Any = option(1, "Decisions", "N|auto", "How many routes. auto: the fewest that meet the standard in time.")
+    routes: Any = option(
+        1,
+        "Decisions",
+        "N|auto",
+        "How many routes. auto: the fewest that meet the standard within the limit on minutes.",
+    )
     served_by: Any = option(
         None,
         "Decisions",
@@ -129,8 +146,16 @@ class Settings(Options):
         float,
         least=0,
     )
-    threads: int | None = option(None, "Search", "N", "Default: one for each core.", int, least=1, most=1024)
-    seed: int = option(0, "Search", "N", "The seed of the genetic method.", int, least=0)
+    threads: int | None = option(
+        None,
+        "Search",
+        "N",
+        "How many searches run at once. Default: one for each processor core.",
+        int,
+        least=1,
+        most=1024,
+    )
+    seed: int = option(0, "Search", "N", "The random seed of the genetic method.", int, least=0)
 
     choose: Any = option("recommended", "Result", "|".join((*CHOICES, "PLAN_ID")), "The plan to describe in full.")
 
