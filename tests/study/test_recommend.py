@@ -57,6 +57,7 @@ def test_a_plan_that_meets_the_standard_is_found_off_the_front():
     study = sf.plan(make_site(roads, [(5, 5), (590, -5)], dwellings=[9, 1]), stops=1)
     assert places(study.chosen.stops) == [(300, 0)]
     assert study.plans.query("recommended").kind.item() == "standard"
+    assert study.chosen.summary.endswith("the best-access route covers only 90%")
     assert study.complies
 
 

@@ -123,6 +123,8 @@ def _against_best(study: StudyData, plan: pd.Series) -> str:
         return ""
     if best.plan_id == plan.plan_id:
         return "; the best-access route"
+    if plan.kind == "standard" and plan.cost_m >= best.cost_m:
+        return f"; the best-access route covers only {_percent(study, best.coverage)}"
     walk = _compared(plan.utility, best.utility, "{:.1%} less", "{:.1%} more", "about the same")
     if not _fits_anywhere(study):
         ride = _compared(plan.minutes, best.minutes, "{:.0%} quicker than", "{:.0%} slower than", "as quick as")
