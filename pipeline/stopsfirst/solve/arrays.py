@@ -4,22 +4,26 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from numbers import Integral, Real
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.sparse.csgraph import csgraph_from_dense, floyd_warshall
 
-from stopsfirst.errors import InputError
-from stopsfirst.solve.clock import Clock
+from stopsfirst.solve.checks import (
+    check_threads,
+    checked_clock,
+    checked_costs,
+    checked_count,
+    checked_values,
+    checked_values_and_costs,
+    priced,
+    shortest_paths,
+)
 from stopsfirst.solve.kernels.tours import new_roads
 from stopsfirst.solve.loop import cheapest_loop
 from stopsfirst.solve.median import BestStops, choose_stops
-from stopsfirst.solve.problem import SAME_COST_M, Bools, Floats, Problem, Rides
+from stopsfirst.solve.problem import Floats, Problem, Rides
 from stopsfirst.solve.ring.problem import Ring
 from stopsfirst.solve.search import search_fronts
-
-_LARGEST = 1e100
 
 
 @dataclass(frozen=True)
@@ -85,8 +89,8 @@ def best_stops(value: ArrayLike, n: int, *, time_limit: float | None = None) -> 
         >>> best_stops([[5, 1, 0], [0, 1, 4], [3, 3, 3]], 2)
         BestStops(stops=(0, 2), utility=12.0, bound=12.0, proven=True)
     """
-    values = _values(value)
-    return choose_stops(values, _count(n, values), _clock(time_limit))
+    values = checked_values(value)
+    return choose_stops(values, checked_count(n, values), checked_clock(time_limit))
 
 
 def shortest_loop(cost: ArrayLike, *, time_limit: float | None = None) -> Loop:
@@ -104,8 +108,8 @@ def shortest_loop(cost: ArrayLike, *, time_limit: float | None = None) -> Loop:
         >>> shortest_loop([[0, 9, 1], [1, 0, 9], [9, 1, 0]])
         Loop(order=(0, 2, 1), length=3.0, proven=True)
     """
-    costs = _costs(cost)
-    tour = cheapest_loop(_rides(_like_metres(costs)), range(len(costs) - 1), _clock(time_limit))
+    costs = checked_costs(cost)
+    tour = cheapest_loop(_rides(_like_metres(costs)), range(len(costs) - 1), checked_clock(time_limit))
     order = (0, *(stop + 1 for stop in tour.stops))
     return Loop(order, float(costs[order, np.roll(order, -1)].sum()), tour.proven)
 
@@ -132,12 +136,11 @@ def front(
         >>> [(plan.stops, plan.utility, plan.length) for plan in found.plans]
         [((0,), 1.0, 20.0), ((1,), 5.0, 60.0)]
     """
-    values, costs = _values_and_costs(value, cost)
-    n = _count(n, values)
-    if threads is not None and not (_is_whole(threads) and threads >= 1):
-        raise InputError(f"threads is {threads!r}. Give a whole number of 1 or more, or None for all cores.")
-    clock = _clock(time_limit)
-    found = search_fronts(Problem(values, _rides(_shortest_paths(costs))), [n], clock, threads=threads)[n]
+    values, costs = checked_values_and_costs(value, cost)
+    n = checked_count(n, values)
+    check_threads(threads)
+    clock = checked_clock(time_limit)
+    found = search_fronts(Problem(values, _rides(shortest_paths(costs))), [n], clock, threads=threads)[n]
     return TradeOff(tuple(Choice(plan.stops, plan.utility, plan.length) for plan in found.plans), found.proven)
 
 
@@ -167,14 +170,9 @@ def best_plan(
     """
     from stopsfirst.solve.ring.search import best_ring  # Only this needs HiGHS.
 
-    values, costs = _values_and_costs(value, cost)
-    if isinstance(price, bool) or not (isinstance(price, Real) and 0 <= price <= _LARGEST):
-        raise InputError(f"price is {price!r}. Give the utility that a unit of length is worth, 0 or more.")
-    is_link = costs < math.inf
-    _refuse_costs(costs, is_link & (abs(costs) > _LARGEST), f"Keep costs within ±{_LARGEST:g}, or give infinity.")
-    priced = np.multiply(costs, float(price), out=costs.copy(), where=is_link)
-    ring = Ring(values, new_roads(_rides(priced)), None if n is None else _count(n, values))
-    found = best_ring(ring, _clock(time_limit))
+    values, costs = checked_values_and_costs(value, cost)
+    ring = Ring(values, new_roads(_rides(priced(costs, price))), None if n is None else checked_count(n, values))
+    found = best_ring(ring, checked_clock(time_limit))
     if found.worth == -math.inf:
         return BestPlan((), -math.inf, math.inf, found.bound, found.proven)
     rows = np.append(0, found.order + 1)
@@ -182,71 +180,6 @@ def best_plan(
     worth = utility - float(price) * length
     bound = worth if found.proven else max(worth, found.bound)
     return BestPlan(tuple(found.order.tolist()), utility, length, bound, found.proven)
-
-
-def _values_and_costs(value: ArrayLike, cost: ArrayLike) -> tuple[Floats, Floats]:
-    values, costs = _values(value), _costs(cost)
-    if len(costs) != values.shape[1] + 1:
-        raise InputError(
-            f"cost has {len(costs)} rows, but value has {values.shape[1]} candidates. "
-            f"Give cost {values.shape[1] + 1} rows and columns: the entry first, then each candidate."
-        )
-    return values, costs
-
-
-def _matrix(given: ArrayLike, name: str) -> Floats:
-    try:
-        if np.iscomplexobj(given):
-            raise TypeError("some are complex")
-        matrix = np.asarray(given, dtype=np.float64)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"{name} is not a table of numbers. Give rows of numbers, all of one length.") from error
-    if matrix.ndim != 2 or not matrix.size:
-        raise InputError(f"{name} has the shape {matrix.shape}. Give a table with at least one row and column.")
-    return matrix
-
-
-def _values(given: ArrayLike) -> Floats:
-    value = _matrix(given, "value")
-    if not np.isfinite(value).all():
-        home, candidate = np.argwhere(~np.isfinite(value))[0]
-        raise InputError(
-            f"value[{home}, {candidate}] is {value[home, candidate]}. "
-            "Give finite numbers, with a low one where a home cannot reach a candidate."
-        )
-    if max(value.max(), -value.min()) > _LARGEST:
-        raise InputError(f"value holds numbers too large to add up. Keep them within ±{_LARGEST:g}.")
-    return value
-
-
-def _costs(given: ArrayLike) -> Floats:
-    cost = _matrix(given, "cost").copy()
-    if cost.shape[0] != cost.shape[1]:
-        raise InputError(f"cost has the shape {cost.shape}. Give a square matrix, with the entry as row 0.")
-    np.fill_diagonal(cost, 0)
-    _refuse_costs(cost, ~(cost > -math.inf), "Give numbers, with infinity where there is no way.")
-    return cost
-
-
-def _refuse_costs(cost: Floats, is_bad: Bools, cure: str) -> None:
-    if is_bad.any():
-        source, target = np.argwhere(is_bad)[0]
-        raise InputError(f"cost[{source}, {target}] is {cost[source, target]}. {cure}")
-
-
-def _shortest_paths(cost: Floats) -> Floats:
-    """Refuse costs that break the triangle inequality, and mend breaks that are only rounding."""
-    _refuse_costs(cost, cost < 0, "Give distances of 0 or more.")
-    shortest = floyd_warshall(csgraph_from_dense(cost, null_value=math.inf))
-    is_broken = cost > shortest + SAME_COST_M
-    if is_broken.any():
-        source, target = np.argwhere(is_broken)[0]
-        raise InputError(
-            f"cost breaks the triangle inequality: cost[{source}, {target}] is {cost[source, target]:g}, but "
-            f"a way through other rows costs {shortest[source, target]:g}. "
-            "Give shortest-path distances, such as those of scipy.sparse.csgraph.shortest_path(cost)."
-        )
-    return np.asarray(shortest)
 
 
 def _like_metres(cost: Floats) -> Floats:
@@ -258,20 +191,3 @@ def _like_metres(cost: Floats) -> Floats:
 
 def _rides(cost: Floats) -> Rides:
     return Rides(cost[0, 1:], cost[1:, 1:], cost[1:, 0], np.arange(len(cost) - 1))
-
-
-def _count(n: int, value: Floats) -> int:
-    candidates = value.shape[1]
-    if not (_is_whole(n) and 1 <= n <= candidates):
-        raise InputError(f"n is {n!r}. Give a whole number of stops from 1 to {candidates}, the candidates.")
-    return int(n)
-
-
-def _clock(time_limit: float | None) -> Clock:
-    if time_limit is not None and not (isinstance(time_limit, Real) and time_limit >= 0):
-        raise InputError(f"time_limit is {time_limit!r}. Give seconds, 0 or more, or None for no limit.")
-    return Clock(time_limit)
-
-
-def _is_whole(number: object) -> bool:
-    return isinstance(number, Integral) and not isinstance(number, bool)

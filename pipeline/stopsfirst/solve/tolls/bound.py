@@ -23,7 +23,8 @@ import numpy as np
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.kernels.bound import Homes, Pace, exact_table, new_relaxation, tighten
 from stopsfirst.solve.problem import Floats
-from stopsfirst.solve.tolls.kernels import Aim, Flows, Singles, Streets, Walks, iterate, least_fares
+from stopsfirst.solve.tolls.kernels import iterate, least_fares
+from stopsfirst.solve.tolls.state import Aim, Flows, Singles, Streets, Walks
 from stopsfirst.solve.tolls.town import Town
 
 _STRIDE, _CROWD, _URGE = 3.0, 0.04, 3.0

@@ -12,7 +12,8 @@ from stopsfirst.solve.homes import group_equal_rows
 from stopsfirst.solve.kernels.tours import Roads, candidate_of, new_roads
 from stopsfirst.solve.problem import Cover, Floats, Ints, Problem
 from stopsfirst.solve.tolls import kernels
-from stopsfirst.solve.tolls.kernels import Districts, Singles, Streets, mark_direct
+from stopsfirst.solve.tolls.kernels import mark_direct
+from stopsfirst.solve.tolls.state import Districts, Singles, Streets
 
 _CHOICES = 32
 _RANKS = 4
