@@ -22,7 +22,7 @@ from stopsfirst.solve.ring.columns import Columns, Rows
 
 Limits = Mapping[int, tuple[float, float]]
 """The least and the most of some columns."""
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "simplex_dual_edge_weight_strategy": 1,
