@@ -44,7 +44,7 @@ class Block:
 def blocks(links: Links, among: Bools) -> list[Block]:
     """Part some of the links into blocks."""
     ids, found = np.flatnonzero(among), []
-    arc_of: list[int] = (2 * ids[:, None] + [0, 1]).ravel().tolist()
+    arc_of = [2 * link + side for link in ids.tolist() for side in (0, 1)]
     drivable, roundabout, length_m = links.drivable.tolist(), links.flag("roundabout").tolist(), links.length.tolist()
     for chain in chains(links.ends[ids], links.arms(among) == 2):
         arcs = [arc_of[arc] for arc in chain]
