@@ -41,7 +41,17 @@ def test_classes_under_any_name_are_taken_with_a_warning_that_the_option_silence
     assert asked.provenance["road_class"] == "VAEG"
 
 
-@pytest.mark.parametrize("fields", [{"road_class": [1, 1, 9, 1]}, {"WEGKLASSE": list("AABC")}, {"TYPE": list("XXYZ")}])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"road_class": [1, 1, 9, 1]},
+        {"WEGKLASSE": list("AABC")},
+        {"TYPE": list("XXYZ")},
+        {"rw_type": [1, 1, 6, 1]},
+        {"tipo_via": ["Calle", "Calle", "Paseo", "Calle"]},
+        {"ART": ["Gemeindestraße"] * 3 + ["Fußweg"]},
+    ],
+)
 def test_a_class_field_that_is_not_understood_is_named_with_its_option(fields):
     assert f"--road-class {next(iter(fields))}" in noted(site_of(fields), "field_unused")[0].message
 

@@ -181,3 +181,11 @@ def test_one_route_has_no_number():
 def test_routes_that_cannot_be_are_refused(options):
     with pytest.raises(sf.InputError, match="--routes"):
         sf.plan(grid_site(), **options)
+
+
+def test_auto_takes_further_stops_to_save_a_route():
+    """Two stops meet the standard only on two routes. Brute force shows that one route does, with more."""
+    site = random_sites(10)[0]
+    study = plan_any(site, routes="auto", max_minutes=4.5, within=300, standard=56, u_turns="never")
+    assert study.complies
+    assert len(study.chosen.route) == 1

@@ -179,3 +179,12 @@ def test_stops_that_no_loop_links_are_blamed_on_the_ban_on_u_turns():
     assert sf.plan(site, stops=2, keep=keep).chosen.works.kind.size == 1
     with pytest.raises(sf.NoPlanError, match="--u-turns allow"):
         sf.plan(site, stops=2, keep=keep, u_turns="never")
+
+
+def test_works_that_would_meet_the_standard_with_the_stops_asked_for_are_shown():
+    ring = [(0, 0), (300, 0), (600, 0), (600, 400), (0, 400), (0, 0)]
+    places_for_stops = points_frame([(0, 0), (600, 0), (300, 100)])
+    site = make_site([STEM, ring, [(300, 0), (300, 100)]], [(100, 10), (500, 10)], candidates=places_for_stops)
+    plans = sf.plan(site, stops=1).plans
+    assert plans.query("recommended")[["coverage", "n_works"]].to_numpy().tolist() == [[0.5, 0]]
+    assert plans.query("kind == 'with-works'")[["n_stops", "coverage", "n_works"]].to_numpy().tolist() == [[1, 1, 1]]

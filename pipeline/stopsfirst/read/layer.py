@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 from pyproj import CRS
 
@@ -76,8 +77,7 @@ class Layer:
             return self.rest.read(window)
         if window is None or self.drawn:
             return self.frame
-        west, south, east, north = shapely.bounds(shapes_of(self.frame)).T
-        return self.frame[~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3]))]
+        return self.frame[_reach_into(shapely.bounds(shapes_of(self.frame)), window)]
 
     @cached_property
     def kinds(self) -> frozenset[int]:
@@ -138,12 +138,26 @@ def unread(name: str, label: str, refusal: InputError) -> Layer:
     return Layer(name, label, gpd.GeoDataFrame(geometry=[]), refusal=refusal)
 
 
-def deferred(sample: Layer, count: int, load: Callable[[], Layer]) -> Layer:
-    """Return a large layer that has no index. It is loaded whole, but only once its features are wanted."""
-    if len(sample.kinds) != 1:
-        return load()
-    loaded = cache(load)
-    return replace(sample, rest=Rest(count, lambda: loaded().bounds, lambda window: loaded().read(window)))
+def in_parts(sample: Layer, count: int, parts: Callable[[Container[int] | None], Iterable[Layer]]) -> Layer:
+    """Return a large layer that has no index. `parts` yields the rows with some numbers, or all, a part at a time."""
+
+    @cache
+    def boxes() -> pd.DataFrame:
+        return pd.concat(part.frame.bounds for part in parts(None))
+
+    def bounds() -> Bounds:
+        return boxes().minx.min(), boxes().miny.min(), boxes().maxx.max(), boxes().maxy.max()
+
+    def read(window: Bounds | None) -> gpd.GeoDataFrame:
+        rows = None if window is None else set(boxes().index[_reach_into(boxes().to_numpy(), window)])
+        return pd.concat([part.frame for part in parts(rows)] or [sample.frame.iloc[:0]])
+
+    return replace(sample, rest=Rest(count, bounds, read))
+
+
+def _reach_into(boxes: np.ndarray, window: Bounds) -> np.ndarray:
+    west, south, east, north = boxes.T
+    return np.asarray(~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3])))
 
 
 def layer_label(name: str, file: str, alone: bool) -> str:

@@ -62,6 +62,7 @@ def test_an_archive_is_refused_before_it_is_unpacked(tmp_path, monkeypatch, name
 def test_a_long_file_is_loaded_only_when_it_is_wanted(tmp_path, monkeypatch, suffix):
     monkeypatch.setattr(limits, "ROWS", 5)
     monkeypatch.setattr(limits, "SAMPLE_ROWS", 3)
+    monkeypatch.setattr(limits, "CELLS_AT_ONCE", 4)
     frame = lots("EPSG:4326")
     lines = "\n".join(map(json.dumps, frame.iterfeatures()))
     (tmp_path / f"a.{suffix}").write_text({"csv": frame.to_csv(), "geojson": frame.to_json()}.get(suffix, lines))
@@ -69,6 +70,8 @@ def test_a_long_file_is_loaded_only_when_it_is_wanted(tmp_path, monkeypatch, suf
         (layer,) = dataset.layers
         assert (len(layer.frame) <= 3, layer.rest.count, len(layer.read())) == (True, 6, 6)
         assert layer.bounds == pytest.approx(frame.total_bounds)
+        (last,) = layer.read(frame.geometry.iloc[-1].centroid.buffer(1e-6).bounds).geometry
+        assert last.equals_exact(frame.geometry.iloc[-1], 1e-9)
 
 
 def test_too_many_rows_are_refused(tmp_path, monkeypatch):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import html
 import re
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -27,7 +27,7 @@ from stopsfirst.read.formats.guard import guarded
 from stopsfirst.read.formats.nested import with_nested
 from stopsfirst.read.formats.scratch import plainly_named
 from stopsfirst.read.formats.shapefile import shapefile_encoding
-from stopsfirst.read.layer import Layer, Rest, deferred, layer_label, unread
+from stopsfirst.read.layer import Layer, Rest, layer_label, unread
 from stopsfirst.read.shapes import Bounds, kinds_of, shapes_of
 from stopsfirst.read.values import fields_named, texts
 
@@ -52,7 +52,9 @@ def read_gdal(path: Path, label: str, encoding: str | None, scratch: Path) -> li
         plain, count = checked_copy(plain, label, encoding, scratch, notes)
         if count > limits.ROWS and (start := first_features(plain)):
             sample = replace(_Source(start, None, label).layer(), name=path.stem, notes=tuple(notes))
-            return [deferred(sample, count, _Source(plain, None, label).layer)]
+            if len(sample.kinds) == 1:
+                source = _Source(plain, None, label)
+                return [replace(sample, rest=Rest(count, cache(source.bounds), source.read))]
     else:
         refuse_links(head.decode("latin-1"), label)
         if path.suffix.lower() == ".shp":
@@ -114,6 +116,12 @@ class _Source:
         if rest and not source._is_told_by(frame, 0 if one_kind else rest.count):
             frame, rest = source.read(None), None
         return Layer(self.name or "", self.label, frame, frame.crs, notes=tuple(self.notes[:1]), rest=rest)
+
+    def bounds(self) -> Bounds:
+        """Return the extent, without holding the features."""
+        with guarded(self.label):
+            west, south, east, north = pyogrio.read_info(self.path, self.name, force_total_bounds=True)["total_bounds"]
+        return west, south, east, north
 
     def _is_told_by(self, first: gpd.GeoDataFrame, count: int) -> bool:
         """Tell whether a layer holds one kind of thing, by its first features and, given their count, its last."""

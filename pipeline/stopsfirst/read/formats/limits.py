@@ -21,10 +21,12 @@ ELEMENTS = 2_000_000
 VERTICES = 5_000_000
 """In a LandXML file, with its curves made lines."""
 ROWS = 200_000
-"""On a sheet, or in a KML or GML file. A longer CSV or GeoJSON file is loaded only once it is known to be wanted."""
+"""On a sheet, or in a KML or GML file. Of a longer CSV or GeoJSON file, only the part that is wanted is kept."""
 CELLS = 10_000_000
 """The rows of a sheet times its columns."""
 TEXT_CELLS = 50_000_000
+CELLS_AT_ONCE = 300_000
+"""In one part of a long CSV file."""
 SHAPE_DEPTH = 30
 """Collections within collections. GEOS has no limit of its own, and overflows its stack."""
 DEPTH = 100

@@ -5,7 +5,9 @@ from __future__ import annotations
 import csv
 import io
 import re
-from collections.abc import Iterable, Sequence
+from collections import deque
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -18,7 +20,7 @@ from stopsfirst.notes import Note
 from stopsfirst.read.formats import limits
 from stopsfirst.read.formats.columns import NoFeaturesError, position_columns, table_layer
 from stopsfirst.read.formats.text import decoded
-from stopsfirst.read.layer import MOST_FEATURES, Layer, deferred
+from stopsfirst.read.layer import MOST_FEATURES, Layer, in_parts
 from stopsfirst.read.values import listed
 
 Row = tuple[int, Sequence[Any]]
@@ -43,27 +45,63 @@ def text_layer(text: str, name: str, label: str, notes: list[Note]) -> Layer:
     count = sum(1 for _ in re.finditer(r"\d[^\r\n]*", text))
     if count > MOST_FEATURES:
         raise limits.too_many(label, "rows", MOST_FEATURES)
-    if count <= limits.ROWS or "LINESTRING" in text.upper():
-        return _layer(text, name, label, notes)
-    sample = _layer(text, name, label, list(notes), limits.SAMPLE_ROWS)
-    return deferred(sample, count, partial(_layer, text, name, label, notes))
+    with _any_field_size():
+        separator = max(_SEPARATORS, key=partial(_fitness, text[:_HEAD]))
+    if text.count(separator) > limits.TEXT_CELLS and not re.search(r"\(\s*-?\d", text[:_HEAD]):
+        raise limits.too_many(label, "cells", limits.TEXT_CELLS)
+    as_layer = partial(rows_layer, name=name, label=label, decimal_comma=separator == ";")
+    if count > limits.ROWS and not re.search("(?i)LINESTRING", text):
+        first = _checked_rows(text, separator, label, limits.SAMPLE_ROWS)
+        sample = as_layer(first, notes=list(notes))
+        if len(sample.kinds) == 1:
+            return in_parts(sample, count, partial(_parts, text, separator, label, first, as_layer))
+    return as_layer(_checked_rows(text, separator, label), notes=notes)
 
 
-def _layer(text: str, name: str, label: str, notes: list[Note], most: int | None = None) -> Layer:
-    # One outline as WKT can be longer than the module's limit, which cannot be set for one reader alone.
+@contextmanager
+def _any_field_size() -> Iterator[None]:
+    """One outline as WKT can be longer than the csv module's limit, which cannot be set for one reader alone."""
     limit = csv.field_size_limit(2**31 - 1)
     try:
-        separator = max(_SEPARATORS, key=partial(_fitness, text[:_HEAD]))
-        if text.count(separator) > limits.TEXT_CELLS and not re.search(r"\(\s*-?\d", text[:_HEAD]):
-            raise limits.too_many(label, "cells", limits.TEXT_CELLS)
-        rows = list(islice(_filled_rows(text, separator, strict=True), most))
-    except csv.Error:
-        rows = list(islice(_filled_rows(text, separator), most))
-        if open_ := [number for number, cells in rows if any(c.count("\n") > 1 < c.count(separator) for c in cells)]:
-            raise InputError(f"In {label}, a quote in row {open_[0]} is never closed. Close or remove it.") from None
+        yield
     finally:
         csv.field_size_limit(limit)
-    return rows_layer(rows, name, label, notes, decimal_comma=separator == ";")
+
+
+def _checked_rows(text: str, separator: str, label: str, most: int | None = None) -> list[Row]:
+    with _any_field_size():
+        _refuse_open_quote(text, separator, label, most)
+        return list(islice(_filled_rows(text, separator), most))
+
+
+def _refuse_open_quote(text: str, separator: str, label: str, most: int | None = None) -> None:
+    try:
+        deque(islice(_filled_rows(text, separator, strict=True), most), maxlen=0)
+    except csv.Error:
+        for number, cells in islice(_filled_rows(text, separator), most):
+            if any(cell.count("\n") > 1 < cell.count(separator) for cell in cells):
+                raise InputError(f"In {label}, a quote in row {number} is never closed. Close or remove it.") from None
+
+
+def _parts(
+    text: str,
+    separator: str,
+    label: str,
+    first: list[Row],
+    as_layer: Callable[..., Layer],
+    wanted: Container[int] | None,
+) -> Iterator[Layer]:
+    """Yield a long table a part at a time, each under its header."""
+    head = first[: (_header_at(first) or 0) + 1]
+    with _any_field_size():
+        if wanted is None:
+            _refuse_open_quote(text, separator, label)
+        body = islice(_filled_rows(text, separator), len(head), None)
+        rows = (row for row in body if wanted is None or row[0] in wanted)
+        while part := list(islice(rows, max(1, limits.CELLS_AT_ONCE // len(head[-1][1])))):
+            # Rows with no position are often sorted to the end.
+            with suppress(NoFeaturesError):
+                yield as_layer([head[-1], *part], notes=[])
 
 
 def _filled_rows(text: str, separator: str, strict: bool = False) -> Iterable[Row]:

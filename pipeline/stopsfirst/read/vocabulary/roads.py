@@ -23,7 +23,11 @@ CLASS_FIELDS = (
     "roadhierarchy hierarchy roadfunction function roadclassification classification class roadcategory category "
     "roadtype type kind subtype"
 )
-CLASS_HINT = re.compile(r"class|klass|clase|hierarch|function|categor|kategor|^c?fcc$|^frc$|^fc$|^fsystem$|^tier$")
+CLASS_HINT = re.compile(
+    r"class|klass|clase|hierarch|function|categor|kategor|^c?fcc$|^frc$|^fc$|^fow$|^fsystem$|^tier$"
+    r"|^(rw|way|seg|segment|feat|feature|link|edge|line|weg|wege|vej|veg|vag|stra(ss|ß)en)(type?|art)$"
+    r"|^(tipo|type)(de)?(via|vial|voie|strada)$"
+)
 """The name of a field that may hold classes, in words or codes that are not known."""
 FEATURE_FIELDS = "formofway junction structure level access"
 """These may close a road or lift it, but their other values are no classes."""
@@ -41,7 +45,8 @@ CLASSES = {
     "track": "track firetrail firetrack 4wd",
     "path": "footpath footway path pathway walkway sidewalk pedestrian steps stairs stairway trail cycleway foot "
     "cyclepath bikepath bikeway sharedpath sharedusepath bridleway footbridge pedestrianaccessway paw walking "
-    "bicycle cycle bike boardwalk crosswalk greenway mall",
+    "bicycle cycle bike boardwalk crosswalk greenway mall fussweg fußweg gehweg radweg treppe voetpad fietspad "
+    "peatonal sendero pedonale sentier escalier",
     "pavement": "sidewalk crosswalk",
     "ramp": "ramp onramp offramp",
     "private": "private privateroad privatedrive",
@@ -111,7 +116,7 @@ DIRECTION_FIELDS = (
     "direction dir directionality traveldir traveldirection dirtravel diroftravel directionoftravel trafdir "
     "trafficdir trafficdirection trafficflow flow flowdir dircode directioncode sens"
 )
-DIRECTION_HINT = re.compile(r"1way|oneway|twoway|einbahn|richtung|sentido|^sens|(travel|traf|traffic|flow)dir")
+DIRECTION_HINT = re.compile(r"1way|oneway|twoway|einbahn|richtung|rijricht|sentido|^sens|(travel|traf|traffic|flow)dir")
 """The name of a field that may hold one-way streets, in values that are not known."""
 NOT_FOR_BUSES = re.compile(r"bike|bicycle|cycl|foot|park|cond")
 PLAIN_DIRECTIONS = frozenset({"ft", "tf", "fromto", "tofrom", "oneway", "1way", "forward", "backward", "sensdirect"})

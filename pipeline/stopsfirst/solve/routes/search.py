@@ -85,19 +85,29 @@ def search_routes(
 
 
 def fewest_routes(
-    problem: Problem, standard: Standard, n: int, most: int, clock: Clock, threads: int | None = None
+    problem: Problem, standard: Standard, counts: range, most: int, clock: Clock, threads: int | None = None
 ) -> Routes | None:
-    """Find as few routes as meet the standard with up to n stops, or come as near to it as any number can."""
-    search = _Search(problem, standard.cover, n, threads)
+    """Find as few routes as meet the standard, or come as near to it as any number can.
+
+    They have up to the first of `counts` of stops, or a later one if that meets the standard or saves a route.
+    """
+    search, least = _Search(problem, standard.cover, counts[0], threads), least_to_meet(standard.cover)
     stops = search.best_stops(clock.share(0.2))
+    if stops and search.covered(frozenset(within_limits(problem).tolist())) >= least:
+        while search.covered(frozenset(stops)) < least and search.n < counts[-1] and not clock.expired:
+            search = replace(search, n=search.n + 1)
+            stops = search.best_stops(clock.share(0.2))
     if not stops:
         return None
-    if search.covered(frozenset(stops)) < least_to_meet(standard.cover):
+    if search.covered(frozenset(stops)) < least:
         cover = replace(standard.cover, needed=search.covered(frozenset(stops)) - standard.slack)
-        search = _Search(problem, cover, n, threads)
+        search = _Search(problem, cover, search.n, threads)
     tours = search.start(stops, len(fewest_parts(problem, stops, most, clock.share(0.2))), clock.share(0.3))
     while tours and len(tours) > 1 and (fewer := search.start(stops, len(tours) - 1, clock.share(0.4))):
         fewer = search.improve(fewer, clock.share(0.6), until=search.meets)
+        while not search.meets(fewer) and len(_stops(fewer)) == search.n < counts[-1] and not clock.expired:
+            search = replace(search, n=search.n + 1)
+            fewer = search.improve(fewer, clock.share(0.3), until=search.meets)
         if not search.meets(fewer):
             break
         tours = fewer

@@ -67,6 +67,8 @@ def _plans(model: Model, drawn: np.ndarray, ground: Ground, clock: Clock, progre
     along, along_notes = comparisons.stops_along(model, drawn, ground, counts, clock.share(_ASIDE))
     with_works = _with_works(model, clock.share(_ASIDE))
     found = _search(model, counts, clock.share(1 - _ASIDE / 2), progress, whole=True)
+    if not with_works and not _meets_standard(model, found.best):
+        with_works = _with_works_within_limits(model, clock.share(_ASIDE))
 
     best_access = [plan for plan in found.plans if plan.kind == "front" and plan.best_access]
     counts = tuple(len(plan.stops) for plan in best_access if one_route)
@@ -116,8 +118,37 @@ def _with_works(model: Model, clock: Clock) -> list[FoundPlan]:
             plan = _trial(replace(opened, settings=replace(opened.settings, stops=stops)), clock.share(0.5))
         except InputError:
             continue
-        if meets(model.demand.coverage(plan.stops), model.settings.standard):
-            plan = works.with_fewest_works(model, plan, clock)
-            routes = tuple(replace(route, proven=False) for route in plan.routes)
-            return [FoundPlan("with-works", routes, plan.service)]
+        if _meets_standard(model, plan):
+            return [_as_with_works(works.with_fewest_works(model, plan, clock))]
     return []
+
+
+def _with_works_within_limits(model: Model, clock: Clock) -> list[FoundPlan]:
+    """Find a plan that meets the standard with few works, where it is the count of stops or a limit that fails it."""
+
+    def meeting(opened: Model) -> FoundPlan | None:
+        if not opened.can_meet_standard:
+            return None
+        try:
+            plan = _trial(opened, clock.share(0.3))
+        except InputError:
+            return None
+        return works.with_fewest_works(model, plan, clock) if _meets_standard(model, plan) else None
+
+    if model.network.bus.fits_anywhere or model.built == set(model.network.works):
+        return []
+    plan = meeting(works.with_all_works(model))
+    if plan is None:
+        return []
+    for work in sorted(set(plan.works) - model.built):
+        if work in plan.works and not clock.expired:
+            plan = meeting(model.building(model.built.union(plan.works) - {work})) or plan
+    return [_as_with_works(plan)] if set(plan.works) - model.built else []
+
+
+def _meets_standard(model: Model, plan: FoundPlan) -> bool:
+    return bool(meets(model.demand.coverage(plan.stops), model.settings.standard))
+
+
+def _as_with_works(plan: FoundPlan) -> FoundPlan:
+    return FoundPlan("with-works", tuple(replace(route, proven=False) for route in plan.routes), plan.service)

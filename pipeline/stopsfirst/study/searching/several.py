@@ -31,14 +31,17 @@ def search_several(
     if not len(within_limits(problem)):
         raise why_no_plan(model, (1,), proven=True)
     totals = list(counts) if settings.counts else [_count_that_pays(model, counts[0], clock.share(0.05))]
+    most = totals[-1] if settings.counts else min(MAX_STOPS, len(model.candidates))
     routes, start = settings.routes, None
     if routes == "auto":
         progress("Finding how many routes it takes")
-        start = fewest_routes(problem, model.standard, totals[-1], MAX_ROUTES, clock.share(0.5), settings.threads)
+        allowed = range(totals[-1], most + 1)
+        start = fewest_routes(problem, model.standard, allowed, MAX_ROUTES, clock.share(0.5), settings.threads)
         if start is None or len(start.tours) == 1:
+            if start and not settings.counts:
+                counts = sorted({*counts, start.n_stops})
             return search_one_route(model, counts, clock, progress, whole=whole)
         routes = len(start.tours)
-    most = totals[-1] if settings.counts else min(MAX_STOPS, len(model.candidates))
     if most < routes:
         raise NoPlanError(
             f"--routes {routes} needs a stop for each, and there {'is' if most == 1 else 'are'} only "
@@ -53,7 +56,7 @@ def search_several(
         totals = [n for n in totals if n >= routes]
         found = {n: share_out(n, start if n == most else None, 1 / (len(totals) - i)) for i, n in enumerate(totals)}
         return _searched(model, routes, found)
-    n = max(totals[0], routes)
+    n = max(totals[0], start.n_stops if start else routes)
     found = {n: share_out(n, start, _ONE_COUNT)}
     while (last := found[n]) and last.n_stops == n < most and not clock.expired:
         n += 1
