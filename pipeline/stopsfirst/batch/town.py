@@ -21,7 +21,7 @@ from stopsfirst.read.coordinates import Grid
 from stopsfirst.read.georeference.common_map import extent_of
 from stopsfirst.read.georeference.option_files import fingerprint, read_ends, read_given, read_given_stops
 from stopsfirst.read.load import load_source
-from stopsfirst.read.shapes import POINT, kinds_of, shapes_of, single_parts
+from stopsfirst.read.shapes import POINT, exploded, kinds_of, reaching_into, shapes_of
 from stopsfirst.read.site import FEATURE_LAYERS, MARGIN_M, STATION_WALK_M, Source, with_stop_defaults
 from stopsfirst.read.terrain import clipped_raster, opened_raster
 from stopsfirst.settings.option import flag
@@ -123,7 +123,7 @@ class Town:
             return points
         ground = self._ground(shape)
         reach = ground.from_metres(ground.to_metres(shape).buffer(_END_REACH_M))
-        return points.iloc[np.sort(points.sindex.query(reach, "intersects"))]
+        return reaching_into(points, reach)
 
     def _heights(self, window: Geometry, roads: gpd.GeoDataFrame) -> bytes:
         ground = self._ground(window)
@@ -151,11 +151,10 @@ def read_town(path: Any, options: SiteOptions, settings: Settings, progress: Pro
     if "served_by" in files:
         stops = read_given_stops(files.pop("served_by"), extent, notes, options.encoding)
         source, settings = replace(source, bus_stops=stops), replace(settings, served_by="existing")
-    given = {}
-    for name, value in files.items():
-        frame = read_given(value, flag(name), extent, notes, options.encoding)
-        parts, owner = single_parts(shapes_of(frame))
-        given[name] = gpd.GeoDataFrame({"name": frame["name"].to_numpy()[owner]}, geometry=parts, crs=source.crs)
+    given = {
+        name: exploded(read_given(value, flag(name), extent, notes, options.encoding)).set_crs(source.crs)
+        for name, value in files.items()
+    }
     if "keep" in given and (kinds_of(shapes_of(given["keep"])) != POINT).any():
         raise InputError("--keep holds lines or areas. Give it a layer of points alone.")
     return Town(source, options, settings, given, fingerprints)

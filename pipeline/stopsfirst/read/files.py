@@ -17,7 +17,7 @@ from stopsfirst.notes import Note
 from stopsfirst.read.formats.archive import unpacked
 from stopsfirst.read.formats.columns import NoFeaturesError
 from stopsfirst.read.formats.database import run_table
-from stopsfirst.read.formats.files import format_of, holds_feed, is_path, local_path, members, unreadable
+from stopsfirst.read.formats.files import format_of, holds_feed, is_named_zip, is_path, local_path, members, unreadable
 from stopsfirst.read.formats.frames import read_memory
 from stopsfirst.read.formats.gdal import read_gdal
 from stopsfirst.read.formats.gtfs import read_feed, without_nodes
@@ -28,7 +28,6 @@ from stopsfirst.read.formats.text import check_encoding
 from stopsfirst.read.layer import Dataset, HiddenError, Layer, unread
 from stopsfirst.read.vocabulary.layers import HOMES, ROADS
 
-_ZIPS = (".zip", ".kmz", ".shz")
 _ONE_LAYER = (".geojson", ".json", ".fgb")
 """Formats whose one layer is better known by its file's name than by its own."""
 
@@ -130,7 +129,7 @@ def _folder(folder: Path, label: str, encoding: str | None, scratch: Path) -> li
 
 
 def _loose(files: list[Path]) -> list[Path]:
-    return [path for path in files if path.suffix.lower() not in _ZIPS]
+    return [path for path in files if not is_named_zip(path)]
 
 
 def _together(files: list[Path], label: str, encoding: str | None, scratch: Path, first: list[Layer]) -> list[Layer]:
@@ -139,7 +138,7 @@ def _together(files: list[Path], label: str, encoding: str | None, scratch: Path
         called = f"{path.name} in {label}"
         try:
             # A zip under another name could hold itself.
-            if path.suffix.lower() not in _ZIPS and format_of(path) == "zip":
+            if not is_named_zip(path) and format_of(path) == "zip":
                 continue
             found = _layers(path, called, encoding, Path(tempfile.mkdtemp(dir=scratch)))
         except StopsfirstError as error:

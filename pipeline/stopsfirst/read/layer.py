@@ -14,7 +14,7 @@ from pyproj import CRS
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.shapes import KIND_NAMES, Bounds, centres, kinds_of, shapes_of
+from stopsfirst.read.shapes import KIND_NAMES, Bounds, centres, kinds_of, may_reach, shapes_of
 
 MOST_FEATURES = 2_000_000
 
@@ -77,7 +77,7 @@ class Layer:
             return self.rest.read(window)
         if window is None or self.drawn:
             return self.frame
-        return self.frame[_reach_into(shapely.bounds(shapes_of(self.frame)), window)]
+        return self.frame[may_reach(shapely.bounds(shapes_of(self.frame)), window)]
 
     @cached_property
     def kinds(self) -> frozenset[int]:
@@ -149,15 +149,10 @@ def in_parts(sample: Layer, count: int, parts: Callable[[Container[int] | None],
         return boxes().minx.min(), boxes().miny.min(), boxes().maxx.max(), boxes().maxy.max()
 
     def read(window: Bounds | None) -> gpd.GeoDataFrame:
-        rows = None if window is None else set(boxes().index[_reach_into(boxes().to_numpy(), window)])
+        rows = None if window is None else set(boxes().index[may_reach(boxes().to_numpy(), window)])
         return pd.concat([part.frame for part in parts(rows)] or [sample.frame.iloc[:0]])
 
     return replace(sample, rest=Rest(count, bounds, read))
-
-
-def _reach_into(boxes: np.ndarray, window: Bounds) -> np.ndarray:
-    west, south, east, north = boxes.T
-    return np.asarray(~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3])))
 
 
 def layer_label(name: str, file: str, alone: bool) -> str:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import geopandas as gpd
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from shapely import Geometry
 
 from stopsfirst.notes import Note
@@ -49,6 +49,12 @@ def single_parts(shapes: Shapes) -> tuple[Shapes, NDArray[np.int_]]:
         owner = owner[inner]
     real = kinds_of(parts) >= 0
     return parts[real], owner[real]
+
+
+def exploded(frame: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    """Return a row for each single part of a frame's shapes, with a RangeIndex and no CRS."""
+    parts, owner = single_parts(shapes_of(frame))
+    return with_shapes(frame.iloc[owner].reset_index(drop=True), parts)
 
 
 def centres(shapes: Shapes) -> NDArray[np.float64]:
@@ -109,3 +115,9 @@ def located(level: Literal["info", "warning"], code: str, shapes: Shapes, messag
 def reaching_into(frame: gpd.GeoDataFrame, window: Geometry) -> gpd.GeoDataFrame:
     """Return the features that meet a window, whole and in their order."""
     return frame.iloc[np.sort(frame.sindex.query(window, "intersects"))].reset_index(drop=True)
+
+
+def may_reach(bounds: ArrayLike, window: Bounds) -> NDArray[np.bool_]:
+    """Mark the boxes, given as west, south, east and north, that reach into a window or are not known."""
+    west, south, east, north = np.asarray(bounds, dtype=float).T
+    return np.asarray(~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3])))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 from pyproj import CRS
 from shapely import Geometry, Point
@@ -111,6 +113,17 @@ class Restriction:
     via_point: Point | None = None
     via_ways: tuple[int, ...] = ()
     """The ways in between, in driving order, where the restriction is not at one point."""
+
+    @property
+    def ways(self) -> tuple[int, ...]:
+        """All that it names, in driving order."""
+        return self.from_way, *self.via_ways, self.to_way
+
+
+def moved_restrictions(rules: Sequence[Restriction], move: Callable[[Any], Any]) -> tuple[Restriction, ...]:
+    """Return restrictions with their points moved by a function of an array of shapes."""
+    points = move(np.array([rule.via_point for rule in rules], dtype=object))
+    return tuple(replace(rule, via_point=point) for rule, point in zip(rules, points, strict=True))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

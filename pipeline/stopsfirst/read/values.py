@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from stopsfirst.errors import InputError
 
@@ -38,6 +39,11 @@ def listed(things: Iterable[object], most: int = 8) -> str:
     """Return the first few things, and how many more there are."""
     names = [str(thing) for thing in things]
     return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+
+
+def as_argument(name: object) -> str:
+    """Return a field's name as it has to be typed after an option."""
+    return f'"{name}"' if " " in str(name) else str(name)
 
 
 def texts(values: pd.Series) -> pd.Series:
@@ -141,6 +147,12 @@ def fields_named(frame: pd.DataFrame, names: str) -> list[str]:
 def first_field(frame: pd.DataFrame, names: str) -> str | None:
     """Return the first field with one of some names that holds anything."""
     return next((field for field in fields_named(frame, names) if (codes(frame[field]) != "").any()), None)
+
+
+def first_texts(frame: pd.DataFrame, names: str) -> NDArray[np.object_]:
+    """Return the text of the `first_field` with one of some names; '' in each row if there is none."""
+    field = first_field(frame, names)
+    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
 
 
 def asked_field(frame: pd.DataFrame, asked: str, flag: str, label: str) -> str:

@@ -40,6 +40,7 @@ from stopsfirst.read.site import (
     Restriction,
     SiteData,
     Source,
+    moved_restrictions,
     stacked,
     with_road_defaults,
     with_stop_defaults,
@@ -113,8 +114,8 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     if options.candidates is not None:
         site = replace(site, candidates=read_candidates(options.candidates, site, notes))
     elif source.candidates is not None:
-        own = with_shapes(source.candidates, to_ground(shapes_of(source.candidates)))
-        site = replace(site, candidates=own if area is None else reaching_into(own, outline))
+        recorded = with_shapes(source.candidates, to_ground(shapes_of(source.candidates)))
+        site = replace(site, candidates=recorded if area is None else reaching_into(recorded, outline))
     return replace(site, notes=(*_notes_in(source.notes, area, to_ground), *notes))
 
 
@@ -187,9 +188,7 @@ def _moved_in(frame: gpd.GeoDataFrame, window: Geometry, move: _Move) -> gpd.Geo
 
 def _restrictions(rules: Sequence[Restriction], roads: gpd.GeoDataFrame, move: _Move) -> tuple[Restriction, ...]:
     ways = set(roads["way_id"].tolist())
-    kept = [rule for rule in rules if ways.issuperset((rule.from_way, rule.to_way, *rule.via_ways))]
-    points = move(np.array([rule.via_point for rule in kept], dtype=object))
-    return tuple(replace(rule, via_point=point) for rule, point in zip(kept, points, strict=True))
+    return moved_restrictions([rule for rule in rules if ways.issuperset(rule.ways)], move)
 
 
 def _notes_in(notes: Sequence[Note], area: Geometry | None, move: _Move) -> list[Note]:

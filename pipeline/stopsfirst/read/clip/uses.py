@@ -7,7 +7,8 @@ import re
 import pandas as pd
 
 from stopsfirst.notes import Note, counted
-from stopsfirst.read.identify.housing import NOT_HOUSING, field_in_sql, leaving_out, values_counted
+from stopsfirst.read.identify.housing import NOT_HOUSING, leaving_out, values_counted
+from stopsfirst.read.identify.where import field_in_sql
 
 
 def use_notes(homes: pd.DataFrame, where: str | None, count_field: str) -> list[Note]:

@@ -46,6 +46,11 @@ def is_path(given: Any) -> bool:
     return isinstance(given, str | os.PathLike)
 
 
+def is_named_zip(path: Path) -> bool:
+    """Tell an archive by its suffix alone."""
+    return _FORMAT_OF.get(path.suffix.lower()) == "zip"
+
+
 def local_path(given: Any) -> Path:
     """Return the absolute path of a file or folder that exists."""
     text = os.fspath(given)

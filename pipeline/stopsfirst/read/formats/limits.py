@@ -47,6 +47,11 @@ def too_many(label: str, things: str, most: int, cure: str = CUT_IT) -> InputErr
     return InputError(f"{label} is too large: it has over {most:,} {things}. {cure}")
 
 
+def sheet_too_large(label: str) -> InputError:
+    """Return the refusal of a workbook's sheet."""
+    return too_many(label, f"rows or {CELLS:,} cells", ROWS, "Save it as CSV and give --area, or keep fewer rows.")
+
+
 def too_deep(label: str, most: int = DEPTH) -> InputError:
     """Return the refusal of a file for its nesting."""
     return InputError(f"{label} is nested over {most} levels deep, which no map needs. Export it again.")

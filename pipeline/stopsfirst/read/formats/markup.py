@@ -36,7 +36,7 @@ def elements(xml: bytes, label: str) -> Iterator[Element]:
                 element.attrib = {name.rpartition("}")[2]: value for name, value in element.attrib.items()}
                 yield element
     except ParseError as error:
-        raise InputError(f"{label} is not well-formed XML: {error}. Export it again.") from error
+        raise _malformed(label, error) from error
 
 
 def shown_kml(xml: bytes, label: str) -> tuple[bytes, int, int]:
@@ -68,9 +68,13 @@ def shown_kml(xml: bytes, label: str) -> tuple[bytes, int, int]:
     try:
         parser.Parse(xml, True)
     except expat.ExpatError as error:
-        raise InputError(f"{label} is not well-formed XML: {error}. Export it again.") from error
+        raise _malformed(label, error) from error
     kept, at = [], 0
     for first, last in sorted(cuts):
         kept.append(xml[at:first])
         at = max(at, last)
     return b"".join([*kept, xml[at:]]), shown, hidden
+
+
+def _malformed(label: str, error: Exception) -> InputError:
+    return InputError(f"{label} is not well-formed XML: {error}. Export it again.")

@@ -34,10 +34,11 @@ def _cell(value: Any) -> Any:
             value = json.loads(value)
         except (ValueError, RecursionError):
             return value
-    return _plain(value, DEPTH)
+    return plain(value)
 
 
-def _plain(value: Any, depth: int) -> Any:
+def plain(value: Any, depth: int = DEPTH) -> Any:
+    """Return arrays, tuples and records as lists and dicts without nulls."""
     if not depth:
         return None
     if isinstance(value, np.ndarray):
@@ -46,5 +47,5 @@ def _plain(value: Any, depth: int) -> Any:
     if isinstance(value, list) and value and all(isinstance(item, tuple) and len(item) == 2 for item in value):
         value = {str(name): item for name, item in value}
     if isinstance(value, dict):
-        return {name: _plain(item, depth - 1) for name, item in value.items() if item is not None}
-    return [_plain(item, depth - 1) for item in value] if isinstance(value, list) else value
+        return {name: plain(item, depth - 1) for name, item in value.items() if item is not None}
+    return [plain(item, depth - 1) for item in value] if isinstance(value, list | tuple) else value

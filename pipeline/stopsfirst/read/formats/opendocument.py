@@ -43,9 +43,7 @@ def open_document_sheets(archive: zipfile.ZipFile, label: str) -> Iterator[Sheet
     """Yield the sheets that are shown."""
     xml = archive.read("content.xml")
     if xml.count(b"</table:table-row>") > limits.ROWS or xml.count(b"<table:table-cell") > limits.CELLS:
-        raise limits.too_many(
-            label, f"rows or {limits.CELLS:,} cells", limits.ROWS, "Save it as CSV and give --area, or keep fewer rows."
-        )
+        raise limits.sheet_too_large(label)
     hidden_styles, sheet, number = set(), Sheet(""), 1
     for element in elements(xml, label):
         if element.tag == "style" and element.find("table-properties[@display='false']") is not None:

@@ -23,7 +23,7 @@ from stopsfirst.read.formats.columns import table_layer
 from stopsfirst.read.formats.geometry import from_wkb
 from stopsfirst.read.formats.nested import with_nested
 from stopsfirst.read.layer import Layer, Rest, layer_label
-from stopsfirst.read.shapes import KIND_NAMES, Bounds, Shapes, kinds_of, shapes_of
+from stopsfirst.read.shapes import KIND_NAMES, Bounds, Shapes, kinds_of, may_reach, shapes_of
 
 _READ_WHOLE = 50_000
 _BATCH = 20_000
@@ -110,7 +110,9 @@ class _Source:
             for start, batch in self._batches(file, window):
                 shapes = self._shapes(batch.column(self.column))
                 wanted = np.full(len(shapes), True) if kind is None else kinds_of(shapes) == kind
-                rows = np.flatnonzero(wanted & _meets(shapely.bounds(shapes).T, window))[:most]
+                if window is not None:
+                    wanted &= may_reach(shapely.bounds(shapes), window)
+                rows = np.flatnonzero(wanted)[:most]
                 if len(rows):
                     fields = _fields(batch.select(names).take(rows)).reindex(range(len(rows)))
                     frames.append(fields.assign(geometry=shapes[rows]).set_axis(start + rows + 1))
@@ -136,7 +138,7 @@ class _Source:
         for number in range(file.num_row_groups):
             group, at = file.metadata.row_group(number), start
             start += group.num_rows
-            if _meets(self._extent(group), window):
+            if window is None or may_reach(self._extent(group), window):
                 for batch in file.iter_batches(_BATCH, [number], use_threads=False):
                     yield at, batch
                     at += len(batch)
@@ -154,12 +156,6 @@ class _Source:
         arrow = import_extra("pyarrow", "parquet", "Reading Parquet")
         field = arrow.field("geometry", column.type, metadata={"ARROW:extension:name": f"geoarrow.{self.encoding}"})
         return shapes_of(gpd.GeoDataFrame.from_arrow(arrow.table([column], schema=arrow.schema([field]))))
-
-
-def _meets(bounds: Any, window: Bounds | None) -> Any:
-    """Tell whether boxes may reach into a window. One that is not known may."""
-    west, south, east, north = np.asarray(bounds, dtype=float)
-    return window is None or ~((east < window[0]) | (north < window[1]) | (west > window[2]) | (south > window[3]))
 
 
 def _fields(table: Any) -> pd.DataFrame:

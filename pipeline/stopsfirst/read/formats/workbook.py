@@ -64,8 +64,7 @@ def _layer(sheet: Sheet, rows: list[Row] | None, label: str) -> Layer:
     notes = [Note("warning", "hidden_left_out", message)] if sheet.hidden else []
     try:
         if rows is None:
-            most = f"rows or {limits.CELLS:,} cells"
-            raise limits.too_many(label, most, limits.ROWS, "Save it as CSV and give --area, or keep fewer rows.")
+            raise limits.sheet_too_large(label)
         return rows_layer(rows, sheet.name, label, notes)
     except InputError as error:
         return unread(sheet.name, label, error)

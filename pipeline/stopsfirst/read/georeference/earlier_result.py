@@ -95,23 +95,21 @@ def _had_area(result: Dataset) -> bool:
 
 
 def _restrictions(rows: gpd.GeoDataFrame) -> tuple[Restriction, ...]:
+    if rows.empty:
+        return ()
     try:
-        return (
-            tuple(
-                Restriction(int(ways[0]), int(ways[-1]), bool(only), None if via else point, tuple(map(int, via)))
-                for ways, only, point in zip(
-                    texts(rows["ways"]).map(str.split), rows["only"], rows.geometry, strict=True
-                )
-                for via in [ways[1:-1]]
-            )
-            if len(rows)
-            else ()
-        )
+        return tuple(map(_restriction, texts(rows["ways"]), rows["only"], rows.geometry))
     except (LookupError, ValueError) as error:
         raise InputError(
             "The result's layer restrictions has a row whose ways are not numbers from the roads' way_id, "
             "with spaces between them. Correct the row, or delete it."
         ) from error
+
+
+def _restriction(listed: str, only: object, point: shapely.Point) -> Restriction:
+    ways = tuple(map(int, listed.split()))
+    via = ways[1:-1]
+    return Restriction(ways[0], ways[-1], bool(only), None if via else point, via)
 
 
 def _parted(roads: gpd.GeoDataFrame, unit_m: float) -> gpd.GeoDataFrame:

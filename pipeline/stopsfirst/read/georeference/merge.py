@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 
 import geopandas as gpd
 import numpy as np
@@ -25,7 +26,7 @@ from stopsfirst.read.identify.results import without_answer
 from stopsfirst.read.identify.roads import read_roads
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import LINE, POLYGON, shapes_of
-from stopsfirst.read.site import FEATURE_LAYERS, Source, no_features, no_roads, stacked
+from stopsfirst.read.site import FEATURE_LAYERS, Source, moved_restrictions, no_features, no_roads, stacked
 from stopsfirst.read.vocabulary.layers import ENTRIES, EXITS
 from stopsfirst.settings.site import MAX_HOMES, SiteOptions
 
@@ -194,12 +195,11 @@ def _name_in_file(layer: Layer) -> str:
 
 def _moved(source: Source, grid: Grid, common: CommonMap) -> Source:
     """Return one part's features, which are in `grid`, on the common map."""
-    points = grid.move(np.array([rule.via_point for rule in source.restrictions], dtype=object), common.grid)
     return replace(
         source,
         homes=common.moved(source.homes, grid),
         roads=common.moved_roads(source.roads, grid),
-        restrictions=tuple(replace(r, via_point=at) for r, at in zip(source.restrictions, points, strict=True)),
+        restrictions=moved_restrictions(source.restrictions, partial(grid.move, target=common.grid)),
         **{name: common.moved(getattr(source, name), grid) for name in FEATURE_LAYERS},
         notes=tuple(common.moved_notes(source.notes, grid)),
     )

@@ -26,7 +26,7 @@ from stopsfirst.read.coordinates import (
 from stopsfirst.read.formats.files import name_and_hash
 from stopsfirst.read.identify.option_layers import option_layer, read_features, read_served_by_layer, typed_numbers
 from stopsfirst.read.layer import Layer
-from stopsfirst.read.shapes import LINE, POINT, kinds_of, mended, shapes_of, single_parts, with_shapes
+from stopsfirst.read.shapes import LINE, POINT, exploded, kinds_of, mended, shapes_of, single_parts, with_shapes
 from stopsfirst.settings.site import SiteOptions
 
 _NEAR_M = 10_000.0
@@ -50,9 +50,7 @@ def read_given(
 def read_given_stops(given: Any, site: Extent, notes: list[Note], encoding: str | None = None) -> gpd.GeoDataFrame:
     """Return all the stops and stations of `--served-by`, with `name`, `mode` and `within`, in the grid of `site`."""
     layer = option_layer(given, "--served-by", encoding)
-    stops = _placed(read_served_by_layer(layer, notes), layer, "--served-by", site, notes)
-    parts, owner = single_parts(shapes_of(stops))
-    return with_shapes(stops.iloc[owner].reset_index(drop=True), parts)
+    return exploded(_placed(read_served_by_layer(layer, notes), layer, "--served-by", site, notes))
 
 
 def _placed(
@@ -88,9 +86,8 @@ def put_on_ground(
     else:
         # A ground does not say where on its grid the site is.
         site = Extent(Grid(None, ground.unit_m), (-1e15, -1e15, 1e15, 1e15))
-    frame = _placed(frame, layer, flag, site, notes)
-    parts, owner = single_parts(shapes_of(frame))
-    return with_shapes(frame.iloc[owner].reset_index(drop=True), ground.to_metres(parts))
+    parts = exploded(_placed(frame, layer, flag, site, notes))
+    return with_shapes(parts, ground.to_metres(shapes_of(parts)))
 
 
 def read_polygons(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -10,6 +9,7 @@ import geopandas as gpd
 import pandas as pd
 
 from stopsfirst.notes import Note, counted
+from stopsfirst.read.identify.where import field_in_sql, text_in_sql
 from stopsfirst.read.values import codes, fields_named, fields_of, key, texts, words
 from stopsfirst.read.vocabulary import homes as vocabulary
 
@@ -22,9 +22,6 @@ _KINDS = (
     (vocabulary.HOUSING, "housing"),
     (vocabulary.NOT_HOUSING, "other"),
 )
-_MEANT_BY_A_SHELL = re.compile(r"([\"$`\\%!“”„\x00-\x1f])")
-"""What sh, cmd or PowerShell acts on between double quotes."""
-_SQL_WORDS = frozenset({"group", "index", "order", "table", "values"})
 
 
 def use_fields(frame: pd.DataFrame) -> list[str]:
@@ -66,14 +63,9 @@ def leaving_out(uses: pd.DataFrame) -> str:
     for column, values in uses.items():
         name = field_in_sql(str(column).removeprefix(NOT_HOUSING))
         if found := sorted(set(values.dropna()) - {""}):
-            condition = f"{name} NOT IN ({', '.join(map(_text_in_sql, found))})"
+            condition = f"{name} NOT IN ({', '.join(map(text_in_sql, found))})"
             conditions.append(f"({name} IS NULL OR {condition})" if values.isna().any() else condition)
     return " AND ".join(conditions)
-
-
-def field_in_sql(name: str) -> str:
-    """Return a field's name as a condition must spell it, without double quotes."""
-    return name if re.fullmatch(r"[^\W\d]\w*", name) and name.lower() not in _SQL_WORDS else f"[{name}]"
 
 
 def is_overture(frame: pd.DataFrame) -> bool:
@@ -116,11 +108,3 @@ def _kinds(values: pd.Series) -> pd.Series:
 def _kind(value: str) -> str:
     spelt = " ".join(words(value))
     return next((kind for pattern, kind in _KINDS if pattern.search(spelt)), "")
-
-
-def _text_in_sql(value: str) -> str:
-    parts = _MEANT_BY_A_SHELL.split(value)
-    spelt = (
-        f"char({ord(part)})" if at % 2 else "'" + part.replace("'", "''") + "'" for at, part in enumerate(parts) if part
-    )
-    return " || ".join(spelt)

@@ -13,7 +13,7 @@ from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import LINE, POINT, POLYGON
-from stopsfirst.read.values import first_field, key, texts, words
+from stopsfirst.read.values import first_texts, key, words
 from stopsfirst.read.vocabulary.layers import CENTRELINE, HOMES, LAND, NAME_FIELDS, OTHERS, ROADS, Role, singular
 from stopsfirst.settings.site import SiteOptions
 
@@ -26,8 +26,7 @@ def named(dataset: Dataset, role: Role, taken: Sequence[Layer] = (), every: bool
 
 def names_of(frame: pd.DataFrame) -> NDArray[np.object_]:
     """Return the text of a field that names or identifies the features; '' if there is none."""
-    field = first_field(frame, NAME_FIELDS)
-    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
+    return first_texts(frame, NAME_FIELDS)
 
 
 def choose_both(files: Mapping[str, Dataset], options: SiteOptions, notes: list[Note]) -> dict[str, Layer]:

@@ -8,6 +8,7 @@ import pandas as pd
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.road_codes import by_value, fields_in, named, spelt
 from stopsfirst.read.values import (
+    as_argument,
     asked_field,
     fields_named,
     fields_of,
@@ -128,11 +129,10 @@ def _passed_over(frame: pd.DataFrame, name: str) -> Note | None:
     lettered = {"b", "f"} <= held <= {"b", "f", "t", "r", "n"} or held == {"0", "1", "-1"}
     if not (by_values or (by_name and held - COMPASS) or (lettered and not named(frame[[name]], "level layer"))):
         return None
-    option = f'"{name}"' if " " in str(name) else name
     message = (
         f"The roads' field {name} looks like a direction, but is not read as one-way streets: it holds "
-        f"{listed(sorted(set(texts(frame[name])) - {''}), 4)}. Give --oneway {option} if it marks them, or "
-        "--oneway none if every street is two-way."
+        f"{listed(sorted(set(texts(frame[name])) - {''}), 4)}. Give --oneway {as_argument(name)} if it marks them, "
+        "or --oneway none if every street is two-way."
     )
     return Note("warning", "field_unused", message)
 

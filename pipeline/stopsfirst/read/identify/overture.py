@@ -105,7 +105,7 @@ def read_segments(frame: gpd.GeoDataFrame, crs: CRS | None, notes: list[Note]) -
         shapely.linestrings(np.vstack(runs), indices=np.repeat(range(len(runs)), list(map(len, runs)))) if runs else []
     )
     restrictions = _restrictions(frame, segments, cells["prohibited_transitions"], runs)
-    ways = {way for rule in restrictions for way in (rule.from_way, rule.to_way, *rule.via_ways)}
+    ways = {way for rule in restrictions for way in rule.ways}
     pieces = pieces.assign(**dict(flat.items()), way_id=np.where(flat.index.isin(ways), flat.index, -1))
     notes += _timed(cells["access_restrictions"])
     noded = all(a or b for a, b in zip(cells["connectors"], cells["connector_ids"], strict=True))

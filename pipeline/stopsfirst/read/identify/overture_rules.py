@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from stopsfirst.read.formats.nested import plain
 from stopsfirst.read.vocabulary.overture import (
     BUS_MODES,
     DAY_HOURS,
@@ -33,13 +34,7 @@ def nested(cell: Any) -> Any:
             cell = json.loads(cell)
         except (ValueError, RecursionError):
             return None
-    return _plain(cell) if isinstance(cell, dict | list | tuple | np.ndarray) else None
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: _plain(item) for name, item in value.items() if item is not None}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple | np.ndarray) else value
+    return plain(cell) if isinstance(cell, dict | list | tuple | np.ndarray) else None
 
 
 def rules_in(value: Any) -> list[Rule]:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.road_codes import Marks, by_value, fields_in, named, spelt, unused
+from stopsfirst.read.identify.where import field_in_sql, text_in_sql
 from stopsfirst.read.site import ROAD_CLASSES
-from stopsfirst.read.values import NO, YES, codes, fields_of, key, labelled, listed, numbers, texts, words
+from stopsfirst.read.values import NO, YES, as_argument, codes, fields_of, key, labelled, listed, numbers, texts, words
 from stopsfirst.read.vocabulary.road_formats import WORDED
 from stopsfirst.read.vocabulary.road_meanings import MINOR_CLASSES, Codes, RoadFormat
 from stopsfirst.read.vocabulary.roads import (
@@ -126,8 +127,7 @@ def _point_out(name: str, unknown: pd.Series, marks: Marks, notes: list[Note]) -
     driven = ~marks.flags["no_road"] & ~marks.road_class.isin(MINOR_CLASSES)
     held = texts(unknown[(codes(unknown) != "") & driven[unknown.index]]).value_counts().sort_index()
     if len(held):
-        quoted = ", ".join("'" + str(value).replace("'", "''") + "'" for value in held.index[:8])
-        column = name if str(name).isidentifier() else f"[{name}]"
+        column, quoted = field_in_sql(name), ", ".join(map(text_in_sql, held.index[:8]))
         message = (
             f"The roads' field {name} has classes that are not known, on {counted(held.sum(), 'line')} that a bus "
             f"may therefore use: {listed(f'{value} ({count:,})' for value, count in held.items())}. Leave out any "
@@ -182,7 +182,7 @@ def _look_at_the_rest(frame: pd.DataFrame, marks: Marks, notes: list[Note]) -> N
             marks.read(name, labelled(frame, name), _meanings, notes)
             message = (
                 f"The roads' field {name} is taken for their class, because it holds {listed(sorted(set(held)), 4)}. "
-                f"Confirm that with --road-class {_typed(name)}, or name another field."
+                f"Confirm that with --road-class {as_argument(name)}, or name another field."
             )
             notes.append(Note("warning", "class_guessed", message))
         elif (hinted and held.nunique() > 1) or len(closing) or (len(classes) > 1 and whole.any()):
@@ -203,10 +203,6 @@ def _few_values(values: pd.Series) -> pd.Series | None:
 def _maybe_classes(name: str, held: pd.Series) -> Note:
     why = (
         f"it looks like a class of road, and holds {listed(sorted(set(held)), 6)}. If it is one, give --road-class "
-        f"{_typed(name)}, or choose the streets with --roads-where, so that no bus is sent down a footpath"
+        f"{as_argument(name)}, or choose the streets with --roads-where, so that no bus is sent down a footpath"
     )
     return unused(name, why)
-
-
-def _typed(name: str) -> str:
-    return f'"{name}"' if " " in str(name) else name

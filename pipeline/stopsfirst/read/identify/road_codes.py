@@ -51,7 +51,7 @@ def by_value(table: Mapping[str, str]) -> dict[str, set[str]]:
     return meanings
 
 
-def format_of(frame: pd.DataFrame) -> RoadFormat:
+def road_format(frame: pd.DataFrame) -> RoadFormat:
     """Return the format whose fields and values a layer has."""
     for known in FORMATS:
         if not any(all(named(frame, name) for name in sign.split()) for sign in known.signs):

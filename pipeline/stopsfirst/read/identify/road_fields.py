@@ -21,7 +21,7 @@ from stopsfirst.read.vocabulary.roads import (
 )
 
 
-def names_of(frame: pd.DataFrame, known: RoadFormat, notes: list[Note]) -> pd.Series:
+def street_names(frame: pd.DataFrame, known: RoadFormat, notes: list[Note]) -> pd.Series:
     """Return each street's name, or ''."""
     names = pd.Series("", index=frame.index, dtype=object)
     for fields in known.names:

@@ -14,8 +14,8 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.oneway import all_two_way, read_oneway
 from stopsfirst.read.identify.overture import read_segments
 from stopsfirst.read.identify.road_classes import read_classes, read_status
-from stopsfirst.read.identify.road_codes import ORDINARY, Marks, format_of, named
-from stopsfirst.read.identify.road_fields import levels_of, names_of, without_false_heights
+from stopsfirst.read.identify.road_codes import ORDINARY, Marks, named, road_format
+from stopsfirst.read.identify.road_fields import levels_of, street_names, without_false_heights
 from stopsfirst.read.identify.road_sizes import read_sizes, with_limits
 from stopsfirst.read.identify.road_uses import built, by_marks, by_tags, has_tags, joins, roads_from
 from stopsfirst.read.identify.where import matching, values_seen
@@ -38,7 +38,7 @@ class RoadReading(Reading):
 def read_roads(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions) -> RoadReading:
     """Return a layer's lines, with their class and size, who may use each, which way, and at what level."""
     notes = list(layer.notes)
-    known = format_of(frame)
+    known = road_format(frame)
     if known is OVERTURE and LINE in layer.kinds:
         # Connectors share a file with the segments, which list them anyway.
         frame = frame[shapely.get_dimensions(shapes_of(frame)) != 0]
@@ -55,7 +55,7 @@ def read_roads(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions) -> R
         frame, restrictions, noded = read_segments(frame, layer.crs, notes)
     lines, z_levels = without_false_heights(shapes_of(frame), notes)
     frame = with_shapes(frame, lines)
-    names = names_of(frame, known, notes)
+    names = street_names(frame, known, notes)
     quiet = is_result and not options.oneway
     oneway_field, oneway = read_oneway(frame, known, options.oneway, layer.label, [] if quiet else notes)
     sizes = read_sizes(frame, known, is_result, notes)
@@ -75,7 +75,7 @@ def read_roads(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions) -> R
             frame, fields, noded = joins(frame, fields, known, is_result, layer.crs)
         roads = roads_from(shapes_of(frame), fields)
     if all_two_way(options.oneway):
-        roads["bus"] = roads["bus"].replace("forward", "both")
+        roads = _two_way(roads)
     if known is OVERTURE and oneway_field.startswith("rule_"):
         oneway_field = "access_restrictions"
     return RoadReading(
@@ -90,7 +90,7 @@ def read_paths(frame: gpd.GeoDataFrame, layer: Layer) -> Reading:
     marks = Marks.blank(frame)
     read_status(frame, marks, notes)
     fields = pd.DataFrame(
-        {"name": names_of(frame, ORDINARY, []), "level": levels_of(frame, LEVEL_FIELDS + " layer", notes)}
+        {"name": street_names(frame, ORDINARY, []), "level": levels_of(frame, LEVEL_FIELDS + " layer", notes)}
     )
     fields = fields.assign(bus="none", walk=True, street=False, roundabout=False, way_id=-1, road_class="path")
     # A plan's own footpaths are often all that it proposes, so only those that are gone are left out.
@@ -102,9 +102,13 @@ def with_road_options(roads: gpd.GeoDataFrame, options: SiteOptions, label: str)
     """Apply `--roads-where` and `--oneway none` to roads that were not read from a layer."""
     notes: list[Note] = []
     roads = _chosen(roads, options.roads_where, label, notes).reset_index(drop=True)
-    if all_two_way(options.oneway):
-        roads = roads.assign(bus=roads["bus"].replace("forward", "both"))
-    return roads, notes
+    return _two_way(roads) if all_two_way(options.oneway) else roads, notes
+
+
+def _two_way(roads: gpd.GeoDataFrame) -> gpd.GeoDataFrame:
+    return roads.assign(
+        **{name: roads[name].replace("forward", "both") for name in ("bus", "small_bus") if name in roads}
+    )
 
 
 def _chosen(frame: gpd.GeoDataFrame, where: str | None, label: str, notes: list[Note]) -> gpd.GeoDataFrame:

@@ -10,7 +10,7 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.read.identify.layers import names_of
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import shapes_of
-from stopsfirst.read.values import codes, fields_named, first_field, key, listed, numbers, texts
+from stopsfirst.read.values import codes, fields_named, first_texts, key, listed, numbers
 from stopsfirst.read.vocabulary.layers import STOPS_BY_MODE
 from stopsfirst.read.vocabulary.stops import (
     LOCATION_TYPE_FIELDS,
@@ -29,7 +29,7 @@ def read_stops(frame: gpd.GeoDataFrame, layer: Layer, notes: list[Note]) -> gpd.
     """Return `name`, `mode` and `within` for each stop, and each station that is not listed by its platforms."""
     by_name = max(STOPS_BY_MODE, key=lambda mode: STOPS_BY_MODE[mode].fit(layer.name))
     modes, kind = _modes(frame, by_name), _location_types(frame)
-    ids, parents = (_text_of(frame, names) for names in (STOP_ID_FIELDS, PARENT_FIELDS))
+    ids, parents = (first_texts(frame, names) for names in (STOP_ID_FIELDS, PARENT_FIELDS))
     lone_station = (kind == 1) & (modes != "bus") & ~np.isin(ids, parents[(kind == 0) & (parents != "")])
     wanted = ((kind == 0) | lone_station) & (modes != "ferry")
     _note_others(wanted, "station entrances, ferry stops and groups of stops", layer.label, notes)
@@ -50,13 +50,8 @@ def _note_others(wanted: np.ndarray, others: str, label: str, notes: list[Note])
         notes.append(Note("info", "not_a_stop", f"Left out {counted((~wanted).sum(), 'row')} of {label}: {others}."))
 
 
-def _text_of(frame: pd.DataFrame, names: str) -> np.ndarray:
-    field = first_field(frame, names)
-    return np.array(texts(frame[field]) if field else [""] * len(frame), dtype=object)
-
-
 def _location_types(frame: pd.DataFrame) -> np.ndarray:
-    kinds = numbers(pd.Series(_text_of(frame, LOCATION_TYPE_FIELDS), dtype=object))
+    kinds = numbers(pd.Series(first_texts(frame, LOCATION_TYPE_FIELDS), dtype=object))
     return np.asarray(kinds.where(kinds.isin([1, 2, 3, 4]), 0))
 
 

@@ -19,6 +19,9 @@ _TEXT = r"'(?:[^']|'')*'"
 _TOKEN = re.compile(rf"""{_TEXT}|"(?:[^"]|"")*"|\[[^\]]*\]|`[^`]*`|[^\W\d]\w*(?:\.[^\W\d]\w*)*""")
 _COMPARED_WITH = re.compile(r"""(?:[\s()=!<>]|\b(?:not|in|is|i?like|glob)\b)*+(?:'((?:[^']|'')*)'|"([^"]*)")""", re.I)
 _ALLOWED = (sqlite3.SQLITE_SELECT, sqlite3.SQLITE_READ, sqlite3.SQLITE_FUNCTION)
+_MEANT_BY_A_SHELL = re.compile(r"([\"$`\\%!“”„\x00-\x1f])")
+"""What sh, cmd or PowerShell acts on between double quotes."""
+_SQL_WORDS = frozenset({"group", "index", "order", "table", "values"})
 _LONGEST_VALUE = 10_000_000
 _STEPS_TO_A_ROW = 10_000
 """Far more than any condition on one row takes, and far fewer than joining the table to itself."""
@@ -56,6 +59,20 @@ def values_seen(frame: pd.DataFrame, where: str, label: str, flag: str = "--wher
         f"{values.name} holds {listed((f'{v!r:.80}' for v in texts(values).value_counts().index), 12)}."
         for values in used
     )
+
+
+def field_in_sql(name: str) -> str:
+    """Return a field's name as a condition must spell it, without double quotes."""
+    return name if re.fullmatch(r"[^\W\d]\w*", name) and name.lower() not in _SQL_WORDS else f"[{name}]"
+
+
+def text_in_sql(value: str) -> str:
+    """Return text as a condition must spell it, for any shell to take that in double quotes."""
+    parts = _MEANT_BY_A_SHELL.split(value)
+    spelt = (
+        f"char({ord(part)})" if at % 2 else "'" + part.replace("'", "''") + "'" for at, part in enumerate(parts) if part
+    )
+    return " || ".join(spelt)
 
 
 def _rewritten(frame: pd.DataFrame, where: str, label: str, flag: str) -> tuple[str, list[pd.Series]]:

@@ -12,7 +12,6 @@ from stopsfirst.read.osm.elements import (
     NODE_KEYS,
     WAY_KEYS,
     WORLD,
-    Bounds,
     Coordinates,
     Extract,
     Member,
@@ -26,6 +25,7 @@ from stopsfirst.read.osm.elements import (
     within,
 )
 from stopsfirst.read.osm.size import check_features
+from stopsfirst.read.shapes import Bounds
 
 
 class Collector:

@@ -21,11 +21,11 @@ from stopsfirst.read.osm.elements import (
     NODE_KEYS,
     WAY_KEYS,
     WORLD,
-    Bounds,
     Extract,
     Member,
 )
 from stopsfirst.read.osm.source import source_from
+from stopsfirst.read.shapes import Bounds
 from stopsfirst.read.site import Source
 from stopsfirst.settings.site import SiteOptions
 

@@ -5,18 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
+from stopsfirst.read.shapes import Bounds, Shapes
+
 Tags = Mapping[str, str]
-Bounds = tuple[float, float, float, float]
-"""West, south, east and north, in degrees."""
 Coordinates = NDArray[np.float64]
 """A row of longitude and latitude per node; NaN for a node that the data lacks."""
-Shapes = NDArray[Any]
 
 WORLD: Bounds = (-180.0, -90.0, 180.0, 90.0)
 METRES_PER_DEGREE = 111_195.0

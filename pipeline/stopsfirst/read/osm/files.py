@@ -12,10 +12,11 @@ from typing import Any, BinaryIO
 from xml.parsers.expat import ExpatError
 
 from stopsfirst.errors import InputError
-from stopsfirst.read.osm.elements import WORLD, Bounds, Extract
+from stopsfirst.read.osm.elements import WORLD, Extract
 from stopsfirst.read.osm.size import MOST_PACKED_BYTES, MOST_UNPACKED_BYTES, TooBigError, check_size, check_swelling
 from stopsfirst.read.osm.source import source_from
 from stopsfirst.read.osm.xml_file import read_xml
+from stopsfirst.read.shapes import Bounds
 from stopsfirst.read.site import Source
 
 _PACKINGS: dict[bytes, Callable[[BinaryIO], Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open}

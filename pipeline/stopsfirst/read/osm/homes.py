@@ -26,8 +26,9 @@ from stopsfirst.read.osm.dwellings import (
     is_derelict,
     land_of,
 )
-from stopsfirst.read.osm.elements import Node, Shapes, Tags, in_metres
+from stopsfirst.read.osm.elements import Node, Tags, in_metres
 from stopsfirst.read.osm.flats import flats_at, has_unread_count, is_door_to_flats
+from stopsfirst.read.shapes import Shapes
 
 _ON_THE_WALL_M = 1.0
 _AT_THE_GATE_M = 20.0

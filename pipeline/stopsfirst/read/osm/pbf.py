@@ -20,7 +20,6 @@ from stopsfirst.read.osm.collector import Collector
 from stopsfirst.read.osm.elements import (
     NODE_KEYS,
     WAY_KEYS,
-    Bounds,
     Extract,
     Member,
     Node,
@@ -31,6 +30,7 @@ from stopsfirst.read.osm.elements import (
     within,
 )
 from stopsfirst.read.osm.size import check_features, check_swelling
+from stopsfirst.read.shapes import Bounds
 
 _DATA_SIZE, _RAW_SIZE = 3, 2
 """The fields of a block's header, and of the block, that hold its size packed and unpacked."""

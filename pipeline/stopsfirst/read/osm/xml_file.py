@@ -7,8 +7,9 @@ from itertools import count
 from xml.parsers import expat
 
 from stopsfirst.read.osm.collector import Collector
-from stopsfirst.read.osm.elements import Bounds, Extract, Member
+from stopsfirst.read.osm.elements import Extract, Member
 from stopsfirst.read.osm.size import MOST_PARTS, TooBigError
+from stopsfirst.read.shapes import Bounds
 
 _UNNAMED_NODES = -(2**62)
 """Where ids start for the vertices that Overpass's `out geom` gives without one."""

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass
 
-import numpy as np
 import shapely
 from shapely import Geometry, LineString, Point
 
 from stopsfirst.read.streets.axis import Axis
 from stopsfirst.read.streets.gaps import is_bulb
 from stopsfirst.read.streets.land import Land
-from stopsfirst.read.streets.lines import Floats, points_at, units
+from stopsfirst.read.streets.lines import Floats, beyond_start, rightward
 from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
@@ -45,7 +44,7 @@ def street_ends(streets: list[Street], axis: Axis, land: Land) -> list[End]:
     for node, ((street, order), *others) in arms.items():
         if not others:
             xy = shapely.get_coordinates(street.line)[::order]
-            outward = units(xy[0] - points_at(xy, np.array([15.0]))[0])
+            outward = beyond_start(xy)
             ahead = LineString([xy[0], xy[0] + (axis.radius_m[node] + street.width_m / 2) * outward])
             is_open = not axis.is_enclosed(node) and not len(blocks.query(ahead, "intersects"))
             bulb_m = 2 * axis.radius_m[node] * is_bulb(axis, node, street.width_m)
@@ -58,7 +57,7 @@ def leaves_the_plan(ends: list[End], land: Land) -> list[End]:
     lots = shapely.STRtree(land.lots)
 
     def is_clear(end: End) -> bool:
-        aside = end.outward[::-1] * (1, -1)
+        aside = rightward(end.outward)
         sights = [LineString([end.xy, end.xy + _CLEAR_AHEAD_M * (end.outward + k * aside)]) for k in (-0.3, 0, 0.3)]
         return len(set(lots.query(sights, "intersects")[0])) < 2
 

@@ -12,7 +12,7 @@ from shapely import LineString, Point
 from stopsfirst.read.shapes import Shapes, shapes_of, with_shapes
 from stopsfirst.read.streets.ends import End
 from stopsfirst.read.streets.land import Land
-from stopsfirst.read.streets.lines import Floats, norms, points_at, units
+from stopsfirst.read.streets.lines import Floats, beyond_start, norms, units
 from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
@@ -67,7 +67,7 @@ class Joiner:
     def _target(self, street: Street, side: int, reach_m: float) -> Floats | None:
         """Return the point of a road that is straight ahead, unless another is much nearer."""
         xy = shapely.get_coordinates(street.line)[:: -1 if side else 1]
-        outward, end = units(xy[0] - points_at(xy, np.array([15.0]))[0]), Point(xy[0])
+        outward, end = beyond_start(xy), Point(xy[0])
         tree = self._streets if street.width_m >= STREET_M else self._paths
         near = tree.geometries[tree.query(end, "dwithin", reach_m)]
         ahead = shapely.get_coordinates(shapely.intersection(near, LineString([xy[0], xy[0] + reach_m * outward])))

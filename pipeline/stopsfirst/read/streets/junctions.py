@@ -15,7 +15,7 @@ from scipy.cluster.hierarchy import DisjointSet
 
 from stopsfirst.read.streets.axis import Axis, arms_of
 from stopsfirst.read.streets.gaps import Gap, is_bulb
-from stopsfirst.read.streets.lines import Floats, chainage, norms, points_at, smoothed, units
+from stopsfirst.read.streets.lines import Floats, beyond_start, chainage, norms, points_at, rightward, smoothed, units
 from stopsfirst.read.streets.street import Street
 from stopsfirst.read.streets.widths import STREET_M
 
@@ -45,7 +45,7 @@ def draw_streets(axis: Axis, gaps: list[Gap]) -> list[Street]:
     for row, (gap, body) in enumerate(zip(gaps, bodies, strict=True)):
         for end, node in enumerate(gap.ends if len(body) else ()):
             line = body[:: -1 if end else 1]
-            inward = units(line[0] - points_at(line, np.array([_AIM_M]))[0])
+            inward = beyond_start(line, _AIM_M)
             arms[node].append(_Arm(row, end, line[0], inward, gap.width_m))
     junctions, within = _junctions(axis, gaps, arms)
 
@@ -154,7 +154,7 @@ def _meeting(axis: Axis, nodes: list[int], arms: list[_Arm]) -> tuple[Floats, fl
         on_arc = (one.xy + other.xy) / 2 + norms(chord) * (one.inward + other.inward) / 8
         aims.append((on_arc, units(chord), 8 * one.width_m * other.width_m))
     xy, along, weight = (np.array(column) for column in zip(*aims, strict=True))
-    across = along[:, ::-1] * (1, -1)
+    across = rightward(along)
     weighted = across.T * weight
     # A slight pull to the axis settles arms that are all parallel.
     shift = np.linalg.solve(
@@ -164,7 +164,7 @@ def _meeting(axis: Axis, nodes: list[int], arms: list[_Arm]) -> tuple[Floats, fl
     point = middle + shift
     miss_m = np.abs(((point - xy) * across).sum(axis=1)).max()
     for one, other in pairs:
-        stagger = units(one.inward - other.inward)[::-1] * (1, -1) @ (other.xy - one.xy)
+        stagger = rightward(units(one.inward - other.inward)) @ (other.xy - one.xy)
         miss_m = max(miss_m, abs(stagger) / 2)
     return point, float(miss_m)
 

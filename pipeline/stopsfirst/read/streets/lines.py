@@ -22,6 +22,11 @@ def units(vectors: Floats) -> Floats:
     return np.asarray(vectors / np.maximum(norms(vectors), 1e-9)[..., None])
 
 
+def rightward(vectors: Floats) -> Floats:
+    """Return each vector turned a right angle clockwise."""
+    return np.asarray(vectors[..., ::-1] * (1, -1))
+
+
 def chainage(xy: Floats) -> Floats:
     """Return the distance along a line to each of its points."""
     return np.concatenate([[0.0], norms(xy[1:] - xy[:-1]).cumsum()])
@@ -37,6 +42,11 @@ def points_at(xy: Floats, at_m: Floats) -> Floats:
     """Return the points at some distances along a line."""
     along_m = chainage(xy)
     return np.column_stack([np.interp(at_m, along_m, xy[:, 0]), np.interp(at_m, along_m, xy[:, 1])])
+
+
+def beyond_start(xy: Floats, over_m: float = 15.0) -> Floats:
+    """Return the direction in which a line would go on from its start, judged over its first few metres."""
+    return units(xy[0] - points_at(xy, np.array([over_m]))[0])
 
 
 def smoothed(xy: Floats, over_m: float) -> Floats:

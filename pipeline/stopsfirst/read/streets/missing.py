@@ -11,7 +11,7 @@ from shapely.ops import substring
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.streets.finder import Layout, find_streets
 from stopsfirst.read.streets.land import Land
-from stopsfirst.read.streets.lines import Bools, norms, runs
+from stopsfirst.read.streets.lines import Bools, norms, rightward, runs, units
 from stopsfirst.read.streets.street import Street, joined_streets
 from stopsfirst.read.streets.walls import covered
 from stopsfirst.read.streets.widths import FRONTS_ROAD_M, STREET_M, WIDEST_M
@@ -76,7 +76,7 @@ def _suspects(land: Land, given: shapely.STRtree) -> Shapes:
     sides = (xy[1:] - xy[:-1])[ring[1:] == ring[:-1]]
     middle, lot = xy[:-1][ring[1:] == ring[:-1]] + sides / 2, ring[1:][ring[1:] == ring[:-1]]
     long = norms(sides) > _STEP_M
-    middle, lot, normal = middle[long], lot[long], (sides[long] / norms(sides[long])[:, None])[:, ::-1] * (1, -1)
+    middle, lot, normal = middle[long], lot[long], rightward(units(sides[long]))
     solid = np.concatenate([land.lots, land.parks, land.barriers])
     free = ~covered(solid, middle + 2 * normal)
     free[free] = ~covered(solid, (middle + 0.9 * STREET_M * normal)[free])

@@ -10,7 +10,16 @@ from scipy.spatial import KDTree
 
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.streets.land import Land, polygons
-from stopsfirst.read.streets.lines import Bools, Floats, Ints, chainage, norms, points_at, units
+from stopsfirst.read.streets.lines import (
+    Bools,
+    Floats,
+    Ints,
+    chainage,
+    norms,
+    points_at,
+    rightward,
+    units,
+)
 
 SPACING_M = 2.0
 PARK, BARRIER, PLAN_EDGE = -1, -2, -3
@@ -94,7 +103,7 @@ def _sampled(areas: Shapes, inside: bool) -> Walls:
         round_m = chainage(xy)[-1]
         along_m = np.linspace(0, round_m, round(round_m / SPACING_M), endpoint=False)
         xy = points_at(xy, along_m)
-        normal = units(np.roll(xy, -1, axis=0) - np.roll(xy, 1, axis=0))[:, ::-1] * (1, -1)
+        normal = rightward(units(np.roll(xy, -1, axis=0) - np.roll(xy, 1, axis=0)))
         found.append((far_m.max(), xy, normal, along_m, np.full(len(xy), round_m)))
     found.sort(key=lambda ring: -ring[0])
     xy, normal, along_m, rounds_m = (np.concatenate([ring[column] for ring in found]) for column in range(1, 5))

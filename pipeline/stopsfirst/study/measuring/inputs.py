@@ -76,9 +76,9 @@ def _areas(area: shapely.Geometry | None) -> list[shapely.Geometry]:
 def _restrictions(rules: tuple[Restriction, ...], links: Links) -> gpd.GeoDataFrame:
     """Return `ways` in driving order, and `only`, at each rule's junction or else on the way that it passes."""
     line_of = dict(zip(links.frame.way_id, links.lines, strict=True))
-    kept = [rule for rule in rules if all(way in line_of for way in (rule.from_way, rule.to_way, *rule.via_ways))]
+    kept = [rule for rule in rules if all(way in line_of for way in rule.ways)]
     fields = {
-        "ways": pd.Series([" ".join(map(str, (r.from_way, *r.via_ways, r.to_way))) for r in kept], dtype=str),
+        "ways": pd.Series([" ".join(map(str, rule.ways)) for rule in kept], dtype=str),
         "only": [rule.only for rule in kept],
     }
     points = [
