@@ -23,16 +23,8 @@ from stopsfirst.read.layer import Dataset, Layer
 from stopsfirst.read.shapes import KIND_NAMES, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
 from stopsfirst.read.site import Source
 from stopsfirst.read.values import asked_field, texts
-from stopsfirst.read.vocabulary.layers import Role
+from stopsfirst.read.vocabulary.layers import BATCH_AREAS
 from stopsfirst.settings.batch import BatchOptions
-
-_AREAS = Role(
-    "areas",
-    (POLYGON,),
-    "area estate studyarea sitearea aoi",
-    "boundary site outline suburb neighbourhood neighborhood district ward zone",
-    flag="--areas-layer",
-)
 
 
 @dataclass(frozen=True)
@@ -85,8 +77,8 @@ def _layer(dataset: Dataset, asked: str | None, notes: list[Note]) -> Layer:
         # One layer of polygons and lines was split by kind when it was opened, and each row is still an area.
         frame = pd.concat(layer.read() for layer in dataset.layers).sort_index(kind="stable")
         return replace(dataset.layers[0], label=dataset.label, frame=frame, rest=None)
-    if (found := choose(dataset, _AREAS, asked)) is None:
-        raise InputError(f"No layer of {dataset.label} looks like the areas. {cure(dataset, _AREAS)}")
+    if (found := choose(dataset, BATCH_AREAS, asked)) is None:
+        raise InputError(f"No layer of {dataset.label} looks like the areas. {cure(dataset, BATCH_AREAS)}")
     layer, why = found
     notes += [Note("info", "layer", f"The areas are read from {layer.label}, {why}.")] if several else []
     return layer

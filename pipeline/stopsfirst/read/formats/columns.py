@@ -19,60 +19,9 @@ from stopsfirst.read.formats.geometry import from_text
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import Shapes
 from stopsfirst.read.values import codes, key, listed, numbers, texts, undecided, words
+from stopsfirst.read.vocabulary.tables import AXIS_COLUMNS, FILLER_WORDS, LON_LAT_COLUMNS, WKT_COLUMNS
 
-_WKT = "wkt geometry geom thegeom wktgeom wktgeometry geometrywkt geomwkt shape shapewkt wkbgeometry location"
-_LON_LAT = ("lon long lng longitude longitud lange laenge", "lat latitude latitud breite")
-_X_Y = ("x easting eastings east rechtswert ost", "y northing northings north hochwert nord")
-_E_N = ("e", "n")
-_FILLER = frozenset(
-    [
-        "coord",
-        "coords",
-        "coordinate",
-        "coordinates",
-        "cord",
-        "koordinate",
-        "point",
-        "pt",
-        "pos",
-        "position",
-        "centroid",
-        "center",
-        "centre",
-        "stop",
-        "home",
-        "lot",
-        "site",
-        "gps",
-        "geo",
-        "map",
-        "grid",
-        "in",
-        "m",
-        "metres",
-        "meters",
-        "ft",
-        "feet",
-        "us",
-        "deg",
-        "degrees",
-        "decimal",
-        "dd",
-        "wgs",
-        "gda",
-        "mga",
-        "nad",
-        "utm",
-        "osgb",
-        "os",
-        "bng",
-        "etrs",
-        "epsg",
-        "nztm",
-        "z",
-        "zone",
-    ]
-)
+_FILLER = frozenset(FILLER_WORDS.split())
 _SHAPE = r"(?i)(point|string|polygon|collection|curve|surface|\btin|triangle)[ zm]*\(|^0[01][0-9a-f]{40}"
 _DEGREES = re.compile(
     r"([NSEW]?)\s*(-?)([\d.,]+)\s*[°º]?\s*(?:([\d.,]+)\s*['′’]\s*(?:([\d.,]+)\s*(?:[\"″”]|'')?)?)?\s*([NSEW]?)",
@@ -87,9 +36,9 @@ class NoFeaturesError(InputError):
 def position_columns(names: Sequence[str]) -> list[list[list[str]]]:
     """Return each way to place the rows, the best first: the columns named for WKT, or for each axis."""
     bare = {name: _bare(name) for name in names}
-    shapes = [name for name in names if key(name) in _WKT.split()]
+    shapes = [name for name in names if key(name) in WKT_COLUMNS.split()]
     ways = [[[name]] for name in shapes]
-    for pair in (_LON_LAT, _X_Y, _E_N):
+    for pair in AXIS_COLUMNS:
         axes = [[name for name in names if bare[name] in axis.split()] for axis in pair]
         ways += [axes] if all(axes) else []
     return ways
@@ -115,7 +64,7 @@ def table_layer(table: pd.DataFrame, name: str, label: str, notes: list[Note], d
         if len(columns) == 1:
             shapes, crs = _from_wkt(table[columns[0]], label)
         else:
-            in_degrees = _bare(columns[0]) in _LON_LAT[0].split()
+            in_degrees = _bare(columns[0]) in LON_LAT_COLUMNS[0].split()
             shapes = _from_pairs(table[columns], label, in_degrees, decimal_comma)
             crs = CRS(LON_LAT) if in_degrees else None
         notes.append(Note("info", "field", f"Positions in {label} are read from {' and '.join(columns)}."))

@@ -19,16 +19,10 @@ from stopsfirst.read.formats.text import decoded, marked_encoding
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import kinds_of, shapes_of
 from stopsfirst.read.values import texts
+from stopsfirst.read.vocabulary.stops import ROUTE_TYPES
 
 _Member = Path | zipfile.Path
 
-_MODES = {
-    "rail": [1, 2, 12, *range(100, 200), *range(300, 700)],
-    "tram": [0, 5, 7, *range(900, 1000), *range(1400, 1500)],
-    "bus": [3, 11, *range(200, 300), *range(700, 900)],
-    "ferry": [4, *range(1000, 1100), *range(1200, 1300)],
-}
-"""Each `route_type`, basic and extended. Where several call at one place, it is named for the first."""
 _TIMETABLE = ("routes.txt", "trips.txt", "stop_times.txt")
 _TIMETABLE_BYTES = 1_000 * limits.MB
 _NODE_OR_BOARDING_AREA = ("3", "4")
@@ -101,16 +95,16 @@ def _pairs(member: _Member, first: str, second: str) -> Iterator[tuple[pd.Series
 
 
 def _ranks(members: Mapping[str, _Member]) -> dict[str, int]:
-    """Return, for each stop at which a trip calls, the position in `_MODES` of its first mode."""
-    ranks = {str(code): rank for rank, codes in enumerate(_MODES.values()) for code in codes}
+    """Return, for each stop at which a trip calls, the position in `ROUTE_TYPES` of its first mode."""
+    ranks = {str(code): rank for rank, codes in enumerate(ROUTE_TYPES.values()) for code in codes}
     # A route takes the rank of its type, a trip that of its route, and a stop that of its trips.
     for name, own, by in zip(
         _TIMETABLE, ("route_id", "trip_id", "stop_id"), ("route_type", "route_id", "trip_id"), strict=True
     ):
         known, ranks = pd.Series(ranks, dtype=float), {}
         for ids, parents in _pairs(members[name], own, by):
-            for id_, rank in parents.map(known).fillna(len(_MODES)).groupby(ids).min().items():
-                ranks[id_] = min(int(rank), ranks.get(id_, len(_MODES)))
+            for id_, rank in parents.map(known).fillna(len(ROUTE_TYPES)).groupby(ids).min().items():
+                ranks[id_] = min(int(rank), ranks.get(id_, len(ROUTE_TYPES)))
     return ranks
 
 
@@ -125,5 +119,5 @@ def _with_modes(layer: Layer, ranks: Mapping[str, int]) -> Layer:
     unserved = own.isna() & kinds.isin(["", "0"])
     message = f"Left out {counted(unserved.sum(), 'stop')} of {layer.label} at which no trip calls."
     notes = [Note("info", "stops_unserved", message)] if unserved.any() else []
-    modes = rank.map(dict(enumerate(_MODES))).astype(object).fillna("")
+    modes = rank.map(dict(enumerate(ROUTE_TYPES))).astype(object).fillna("")
     return replace(layer, frame=frame.assign(mode=modes)[~unserved], notes=(*layer.notes, *notes))

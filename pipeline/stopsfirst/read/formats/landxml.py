@@ -24,29 +24,8 @@ from stopsfirst.read.formats.markup import elements
 from stopsfirst.read.formats.text import decoded, without_declaration
 from stopsfirst.read.layer import Layer, layer_label, unread
 from stopsfirst.read.shapes import located
+from stopsfirst.read.vocabulary.landxml import DEAD_STATES, LINEAR_UNITS_M, NOT_A_CENTRELINE, NOT_A_LOT
 
-_UNITS_M = {
-    "millimeter": 0.001,
-    "centimeter": 0.01,
-    "meter": 1.0,
-    "kilometer": 1000.0,
-    "inch": 0.0254,
-    "foot": 0.3048,
-    "internationalfoot": 0.3048,
-    "ussurveyfoot": 1200 / 3937,
-    "mile": 1609.344,
-}
-_DEAD = re.compile(r"extinguished|abandoned|destroyed", re.I)
-"""The states of what no longer exists."""
-_NOT_A_LOT = (
-    ("class", re.compile(r"easement|restriction", re.I), None),
-    ("class", re.compile(r"road|right.of.way", re.I), "road reserves"),
-    ("class", re.compile(r"administrative", re.I), "boundary"),
-    ("class", re.compile(r"reserve|common property", re.I), "open space"),
-    ("state", re.compile(r"adjoining", re.I), "open space"),
-)
-"""The attribute that marks a parcel as other land, and the layer that it is then put in."""
-_NOT_A_CENTRELINE = re.compile(r"-(left|right)-\d|quadrant|\b(kerb|curb)[ _-]?return|edge of pavement", re.I)
 _Rows = Iterator[tuple[str, dict[str, Any]]]
 """Features, each with the name of its layer."""
 
@@ -57,7 +36,7 @@ def read_landxml(path: Path, label: str, encoding: str | None) -> list[Layer]:
     cure = "Export it again without its surfaces."
     root = _parsed(without_declaration(decoded(limits.whole(path, label, cure=cure), label, encoding, said)), label)
     stated = root.find("Units/*[@linearUnit]")
-    unit_m = None if stated is None else _UNITS_M.get(stated.attrib["linearUnit"].lower())
+    unit_m = None if stated is None else LINEAR_UNITS_M.get(stated.attrib["linearUnit"].lower())
     crs, tracer = _crs(root), Tracer({point.get("name", ""): point for point in root.iter("CgPoint")}, label)
     layers = []
     for main, features in (("parcels", _parcels), ("alignments", _alignments)):
@@ -84,7 +63,7 @@ def _parsed(xml: bytes, label: str) -> Element:
     for element in elements(xml, label):
         if element.tag == "Surface":
             element.clear()
-        elif element.tag in ("Parcels", "Alignments") and _DEAD.search(state := element.get("state", "")):
+        elif element.tag in ("Parcels", "Alignments") and DEAD_STATES.search(state := element.get("state", "")):
             for member in element:
                 member.attrib.setdefault("state", state)
     return element
@@ -136,7 +115,7 @@ def _parcels(root: Element, tracer: Tracer, notes: list[Note]) -> _Rows:
 
 def _kind_of(parcel: Element) -> tuple[str | None, str]:
     """Return a parcel's layer, if it has one, and what marks it as no lot."""
-    for attribute, pattern, name in (("state", _DEAD, None), *_NOT_A_LOT):
+    for attribute, pattern, name in (("state", DEAD_STATES, None), *NOT_A_LOT):
         if pattern.search(value := parcel.get(attribute, "")):
             return name, value
     return "parcels", ""
@@ -154,10 +133,10 @@ def _outline(runs: list[NDArray[np.float64]]) -> Geometry | None:
 def _alignments(root: Element, tracer: Tracer, notes: list[Note]) -> _Rows:
     for alignment in root.iter("Alignment"):
         name = alignment.get("name", "")
-        if _DEAD.search(state := alignment.get("state", "")):
+        if DEAD_STATES.search(state := alignment.get("state", "")):
             notes.append(Note("info", "not_a_road", f"Alignment {name} is marked {state}, and is left out."))
             continue
-        is_kerb = bool(_NOT_A_CENTRELINE.search(name))
+        is_kerb = bool(NOT_A_CENTRELINE.search(name))
         try:
             lines = shapely.MultiLineString(tracer.runs_of(alignment))
         except InputError:

@@ -22,6 +22,7 @@ from stopsfirst.read.formats.columns import NoFeaturesError, position_columns, t
 from stopsfirst.read.formats.text import decoded
 from stopsfirst.read.layer import MOST_FEATURES, Layer, in_parts
 from stopsfirst.read.values import listed
+from stopsfirst.read.vocabulary.tables import TOTAL_ROW
 
 Row = tuple[int, Sequence[Any]]
 """A row's number, as a spreadsheet shows it, and its cells."""
@@ -31,7 +32,6 @@ _TITLE_ROWS = 100
 _COLUMNS = 2_000
 _HEAD = 500_000
 """The characters in which the header and the separator are looked for."""
-_TOTAL = re.compile(r"((grand |sub-? ?)?totals?|sum|summe|gesamt|totaal):?", re.I)
 
 
 def read_csv(path: Path, label: str, encoding: str | None) -> Layer:
@@ -161,7 +161,7 @@ def rows_layer(rows: Sequence[Row], name: str, label: str, notes: list[Note], de
         if not filled or list(cells) == list(header):
             continue
         first = str(next(filter(_filled, cells))).strip()
-        if _TOTAL.fullmatch(first) or (filled == 1 < width and _is_remark(first)):
+        if TOTAL_ROW.fullmatch(first) or (filled == 1 < width and _is_remark(first)):
             remarks.append(number)
         elif any(map(_filled, cells[len(header) :])):
             raise InputError(

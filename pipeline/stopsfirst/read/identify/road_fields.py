@@ -13,11 +13,15 @@ from stopsfirst.read.values import NO, codes, fields_named, first_field, labelle
 from stopsfirst.read.vocabulary.road_meanings import RoadFormat
 from stopsfirst.read.vocabulary.roads import (
     ALLOWED,
+    BUS_FIELDS,
     BUS_WAYS,
     END_LEVEL_FIELDS,
+    LEVEL_OR_LAYER_FIELDS,
     NAME_FIELDS,
     NO_HEIGHT,
+    NO_NAME,
     NO_STRUCTURE,
+    STRUCTURE_FIELDS,
 )
 
 
@@ -28,7 +32,7 @@ def street_names(frame: pd.DataFrame, known: RoadFormat, notes: list[Note]) -> p
         parts = [texts(frame[name]).where(codes(frame[name]) != "", "") for name in named(frame, fields)]
         if parts:
             joined = pd.Series([" ".join(filter(None, row)) for row in zip(*parts, strict=True)], frame.index, object)
-            names = names.mask((names == "") & ~codes(joined).isin(("unnamed", "nr", "nc")), joined)
+            names = names.mask((names == "") & ~codes(joined).isin(NO_NAME), joined)
     if named(frame, " ".join(known.names)):
         return names
     found = first_field(frame.select_dtypes(exclude=["bool", "number"]), NAME_FIELDS)
@@ -40,7 +44,7 @@ def street_names(frame: pd.DataFrame, known: RoadFormat, notes: list[Note]) -> p
 
 def bus_ways(frame: pd.DataFrame, bus: pd.Series, oneway: pd.Series, notes: list[Note]) -> pd.Series:
     """Return which way a bus may drive each road: as a `bus` field says, or else as its class allows."""
-    for name in fields_named(frame, "bus buses busaccess")[:1]:
+    for name in fields_named(frame, BUS_FIELDS)[:1]:
         said = texts(labelled(frame, name)).map(str.lower).astype(object)
         known = said.isin({*ALLOWED, *NO, *BUS_WAYS}) | (codes(said) == "")
         if known.all():
@@ -63,10 +67,10 @@ def flags(frame: pd.DataFrame, names: str, default: pd.Series, notes: list[Note]
     return default
 
 
-def levels_of(frame: pd.DataFrame, names: str, notes: list[Note]) -> pd.Series:
-    """Return each road's level: from the first of some fields to hold levels, and bridge and tunnel flags."""
+def levels_of(frame: pd.DataFrame, notes: list[Note]) -> pd.Series:
+    """Return each road's level: from the first field to hold levels, and bridge and tunnel flags."""
     levels, used = pd.Series(0, index=frame.index), []
-    for name in fields_named(frame, names):
+    for name in fields_named(frame, LEVEL_OR_LAYER_FIELDS):
         if (found := _as_levels(frame[name], notes)) is not None:
             levels, used = found, [name]
             break
@@ -78,7 +82,7 @@ def levels_of(frame: pd.DataFrame, names: str, notes: list[Note]) -> pd.Series:
             if (start == 0).mean() >= 0.5:
                 start, end = (level.where(level.abs() <= 9, 0).astype(int) for level in (start, end))
                 levels, used = start.where(start.abs() >= end.abs(), end), pair
-    for spellings, level in (("bridge isbridge overpass", 1), ("tunnel istunnel underpass", -1)):
+    for level, spellings in STRUCTURE_FIELDS.items():
         for name in fields_named(frame, spellings):
             said = codes(labelled(frame, name))
             levels = levels.mask((levels == 0) & ~(said.isin(NO) | said.str.match(NO_STRUCTURE)), level)

@@ -16,7 +16,13 @@ from stopsfirst.read.shapes import Shapes, shapes_of, with_shapes
 from stopsfirst.read.site import ROAD_DEFAULTS
 from stopsfirst.read.values import NO, YES, codes, fields_named, first_field, numbers, texts
 from stopsfirst.read.vocabulary.road_meanings import MINOR_CLASSES, RoadFormat
-from stopsfirst.read.vocabulary.roads import END_LEVEL_FIELDS, LEVEL_FIELDS, WALK_FIELDS
+from stopsfirst.read.vocabulary.roads import (
+    END_LEVEL_FIELDS,
+    LEVEL_FIELDS,
+    OSM_CLASS_FIELDS,
+    STREET_FIELDS,
+    WALK_FIELDS,
+)
 
 _ONEWAY_TAGS = {"both": "no", "forward": "yes", "backward": "-1", "none": "reversible"}
 _ABOVE_ANY_BRIDGE = 2
@@ -71,7 +77,7 @@ def by_marks(
     fields = {
         "bus": bus,
         "walk": flags(rest, WALK_FIELDS, ~(fast | said["no_walk"] | (kind == "busway")), notes),
-        "street": flags(rest, "isstreet street", ~minor & ~fast & (bus != "none"), notes),
+        "street": flags(rest, STREET_FIELDS, ~minor & ~fast & (bus != "none"), notes),
         "level": level.where(level != 0, by_kind),
         "roundabout": roundabout,
         "way_id": pd.Series(ids, frame.index).fillna(-1).astype(np.int64),
@@ -85,7 +91,7 @@ def _levels(
 ) -> pd.Series:
     for name in named(frame, "level" if is_result else known.level):
         return numbers(frame[name]).fillna(0).clip(-99, 99).astype(int)
-    return levels_of(rest, LEVEL_FIELDS + " layer", notes)
+    return levels_of(rest, notes)
 
 
 def joins(
@@ -117,7 +123,7 @@ def roads_from(lines: Shapes, fields: pd.DataFrame) -> gpd.GeoDataFrame:
 
 def has_tags(frame: gpd.GeoDataFrame) -> bool:
     """Tell a layer that has OpenStreetMap's tags as fields."""
-    if not fields_named(frame, "highway fclass"):
+    if not fields_named(frame, OSM_CLASS_FIELDS):
         return False
     from stopsfirst.read.osm import has_osm_fields
 
@@ -138,7 +144,7 @@ def by_tags(
 
     tags = {"name": names, "oneway": oneway.map(_ONEWAY_TAGS)}
     if fields_named(frame, LEVEL_FIELDS):
-        levels = levels_of(frame, LEVEL_FIELDS + " layer", notes)
+        levels = levels_of(frame, notes)
         tags["layer"] = levels.astype(str).where(levels != 0)
     for tag, spellings in (("bus", "bus"), ("foot", WALK_FIELDS)):
         if found := first_field(frame, spellings):

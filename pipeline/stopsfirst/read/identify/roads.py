@@ -24,7 +24,7 @@ from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, located, shapes_of, 
 from stopsfirst.read.site import Restriction
 from stopsfirst.read.values import asked_field, key
 from stopsfirst.read.vocabulary.overture import OVERTURE
-from stopsfirst.read.vocabulary.roads import LEVEL_FIELDS, RESULT_FIELDS
+from stopsfirst.read.vocabulary.roads import OSM_CLASS_FIELDS, RESULT_FIELDS
 from stopsfirst.settings.site import SiteOptions
 
 
@@ -45,7 +45,7 @@ def read_roads(frame: gpd.GeoDataFrame, layer: Layer, options: SiteOptions) -> R
     frame = _lines(_chosen(frame, options.roads_where, layer.label, notes), layer, notes)
     asked = asked_field(frame, options.road_class, "--road-class", layer.label) if options.road_class else None
     is_result = all(named(frame, name) for name in RESULT_FIELDS.split())
-    tagged = not is_result and known is not OVERTURE and key(asked or "fclass") in ("highway", "fclass")
+    tagged = not is_result and known is not OVERTURE and key(asked or "fclass") in OSM_CLASS_FIELDS.split()
     tagged = tagged and has_tags(frame)
     if known is not ORDINARY:
         notes.append(Note("info", "road_format", f"The roads have the fields of {known.name}, and are read as such."))
@@ -89,9 +89,7 @@ def read_paths(frame: gpd.GeoDataFrame, layer: Layer) -> Reading:
     frame = _lines(frame, layer, notes)
     marks = Marks.blank(frame)
     read_status(frame, marks, notes)
-    fields = pd.DataFrame(
-        {"name": street_names(frame, ORDINARY, []), "level": levels_of(frame, LEVEL_FIELDS + " layer", notes)}
-    )
+    fields = pd.DataFrame({"name": street_names(frame, ORDINARY, []), "level": levels_of(frame, notes)})
     fields = fields.assign(bus="none", walk=True, street=False, roundabout=False, way_id=-1, road_class="path")
     # A plan's own footpaths are often all that it proposes, so only those that are gone are left out.
     there = built(marks, True, notes)

@@ -23,6 +23,7 @@ from stopsfirst.read.vocabulary.stops import (
 )
 
 _MODE_OF = {value: mode for mode, values in MODES.items() for value in values.split()} | {"bus": "bus"}
+_MODE_OF_TYPE = {str(code): mode for mode, types in ROUTE_TYPES.items() for code in types}
 
 
 def read_stops(frame: gpd.GeoDataFrame, layer: Layer, notes: list[Note]) -> gpd.GeoDataFrame:
@@ -59,7 +60,7 @@ def _modes(frame: pd.DataFrame, default: str) -> np.ndarray:
     """Return what the first field that knows says of each stop."""
     modes = np.full(len(frame), default, dtype=object)
     for name in reversed(fields_named(frame, MODE_FIELDS)):
-        known = _MODE_OF | (ROUTE_TYPES if key(name) == "routetype" else {})
+        known = _MODE_OF | (_MODE_OF_TYPE if key(name) == "routetype" else {})
         said = codes(frame[name]).map(key).map(known)
         modes = np.where(said.notna(), said.to_numpy(object), modes)
     return modes

@@ -9,9 +9,9 @@ from typing import NamedTuple
 from stopsfirst.read.osm.elements import Tags, values_of, words
 from stopsfirst.read.osm.limits import WIDTH_KEYS, metres_of
 from stopsfirst.read.site import ROAD_CLASSES
+from stopsfirst.read.vocabulary.roads import TIERS
 
 _OTHER_CLASSES = {"road": "", "bus_guideway": "busway"}
-_TIERS = words("main local tight")
 _PINCHES = words("choker choked_table choked_island chicane")
 _NO_HINDRANCE = words("no none island painted_island rumble_strip cushion")
 """A bus straddles a cushion."""
@@ -40,7 +40,7 @@ def carriageway_of(highway: str, tags: Tags) -> Carriageway:
         bus_route=tags.get("bus_route") in ("yes", "true", "1"),
         narrow=tags.get("narrow") == "yes" or tags.get("hazard") == "road_narrows",
         calmed=False,
-        tier=tags["tier"] if tags.get("tier") in _TIERS else "",
+        tier=tags["tier"] if tags.get("tier") in TIERS else "",
     )
     return with_calming(plain, tags)
 

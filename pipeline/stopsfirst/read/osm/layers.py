@@ -20,6 +20,7 @@ from stopsfirst.read.osm.elements import ROAD_KEYS, Coordinates, Tags, is_former
 from stopsfirst.read.osm.limits import LIMITS, WIDTH_KEYS
 from stopsfirst.read.osm.roads import Piece, middle_of, pieces_of, roads_frame
 from stopsfirst.read.osm.rules import HIGHWAYS
+from stopsfirst.read.vocabulary.roads import OSM_CLASS_FIELDS
 
 _HSTORE_PAIR = re.compile(r'"((?:[^"\\]|\\.)*)"=>"((?:[^"\\]|\\.)*)"')
 _ID_FIELDS = ("osm_id", "osmid", "osm_way_id", "@id", "full_id")
@@ -48,7 +49,7 @@ def has_osm_fields(frame: gpd.GeoDataFrame) -> bool:
     """Tell whether a layer classes its roads as OpenStreetMap does, and not only has a field so named."""
     known = {*HIGHWAYS, "construction", "proposed"}
     for column in frame.columns:
-        if str(column).lower() in ("highway", "fclass"):
+        if str(column).lower() in OSM_CLASS_FIELDS.split():
             values = [_text("highway", value) for value in frame[column].dropna()]
             values = [value for value in values if value]
             if values and sum(value in known for value in values) * 2 >= len(values):

@@ -146,6 +146,13 @@ OTHERS = (PATHS, *_POINTS, OBSTACLES["water"], OBSTACLES["railway"], *LAND.value
 
 ANY_KIND = (POINT, LINE, POLYGON)
 _AREA = Role("area", (POLYGON, LINE), "area boundary studyarea site sitearea estate outline aoi")
+BATCH_AREAS = Role(
+    "areas",
+    (POLYGON,),
+    "area estate studyarea sitearea aoi",
+    "boundary site outline suburb neighbourhood neighborhood district ward zone",
+    flag="--areas-layer",
+)
 OPTION_ROLES = {
     "entry": ENTRIES,
     "exit": EXITS,

@@ -5,9 +5,17 @@ import re
 from stopsfirst.read.values import YES
 
 NAME_FIELDS = "name streetname roadname fullname stname rdname fullstreetname street road name1 stnamefull label"
+NO_NAME = ("unnamed", "nr", "nc")
 BUS_WAYS = ("both", "forward", "backward", "none")
 LEVEL_FIELDS = "level lvl zlevel zlev gradelevel gradesep gradeseparation"
+LEVEL_OR_LAYER_FIELDS = f"{LEVEL_FIELDS} layer"
+"""OpenStreetMap calls a level a layer."""
+STRUCTURE_FIELDS = {1: "bridge isbridge overpass", -1: "tunnel istunnel underpass"}
+"""By the level that they give."""
+BUS_FIELDS = "bus buses busaccess"
 WALK_FIELDS = "walk walkable foot"
+STREET_FIELDS = "isstreet street"
+OSM_CLASS_FIELDS = "highway fclass"
 END_LEVEL_FIELDS = (
     *(f"f{end} t{end}" for end in ("zlev", "elev", "level")),
     *(f"from{end} to{end}" for end in ("zlev", "elev", "level")),
