@@ -13,6 +13,8 @@ from stopsfirst.errors import InputError
 from stopsfirst.settings.option import Options, option
 from stopsfirst.settings.site import MAX_STOPS
 
+FILE_SETTINGS = ("keep", "ban", "along", "dem", "served_by")
+"""The settings that are files, which a result names but does not hold."""
 CHOICES = ("recommended", "best-access", "shortest")
 MAX_ROUTES = 12
 LONG_TRIP_MIN = 30.0

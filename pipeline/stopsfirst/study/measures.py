@@ -27,6 +27,11 @@ def meets(coverage: Any, standard: float) -> Any:
     return coverage >= standard / 100 - ROUNDING
 
 
+def least_eligible(most: float, standard: float) -> float:
+    """Return the coverage that a plan needs to be recommended, given the most that any has."""
+    return (standard / 100 if meets(most, standard) else most - NEARLY_THE_BEST) - ROUNDING
+
+
 def minutes(cost_m: Any, n_stops: Any, speed_kmh: float) -> Any:
     """Return the time for one trip, with 20 s at each stop.
 

@@ -137,6 +137,11 @@ class Model:
         """[candidate]."""
         return nodes_of(self.candidates)
 
+    @property
+    def serves_fixed_stops(self) -> bool:
+        """Whether the bus can serve every stop of `--keep` and `--at`."""
+        return {*self.network.kept, *self.network.given} <= set(self.nodes)
+
     def ids(self, nodes: Iterable[int]) -> tuple[int, ...]:
         """The candidates at some nodes."""
         return tuple(self.nodes.tolist().index(node) for node in nodes)

@@ -7,7 +7,7 @@ import pandas as pd
 from stopsfirst.errors import InputError
 from stopsfirst.settings.study import checked_choice
 from stopsfirst.solve.problem import SAME_COST_M
-from stopsfirst.study.measures import NEARLY_THE_BEST, ROUNDING, meets
+from stopsfirst.study.measures import least_eligible
 
 SEARCHED = ("front", "standard", "routes")
 """The kinds of plan that can be recommended. The others are for comparison."""
@@ -16,8 +16,7 @@ SEARCHED = ("front", "standard", "routes")
 def eligible(plans: pd.DataFrame, standard: float) -> pd.DataFrame:
     """Return the searched plans that meet the standard, or, if none does, come nearest to it."""
     pool = plans[plans.kind.isin(SEARCHED)]
-    meeting = meets(pool.coverage, standard)
-    return pool[meeting if meeting.any() else pool.coverage >= pool.coverage.max() - NEARLY_THE_BEST - ROUNDING]
+    return pool[pool.coverage >= least_eligible(pool.coverage.max(), standard)]
 
 
 def merit(plans: pd.DataFrame, min_gain: float) -> pd.Series:

@@ -57,6 +57,11 @@ class StudyData:
         plans = self._plans
         return plans.iloc[np.flatnonzero(plans.chosen if plan_id is None else plans.plan_id.to_numpy() == plan_id)[0]]
 
+    @property
+    def recommended(self) -> pd.Series:
+        """The row of `plans` that is recommended."""
+        return self._plans[self._plans.recommended].iloc[0]
+
     @cached_property
     def _plans(self) -> pd.DataFrame:
         """A report looks up every plan, and a plain frame is several times quicker to take rows from."""
@@ -72,6 +77,16 @@ class StudyData:
         """Whether the front of every count is proven."""
         plans = self.layers["plans"]
         return bool(plans.proven[plans.kind.isin(("front", "routes"))].all())
+
+    @property
+    def is_through(self) -> bool:
+        """Whether its routes run to an exit and back, and are no loops."""
+        return "exit" in self.layers
+
+    @property
+    def fits_anywhere(self) -> bool:
+        """Whether it is for `--bus any`, as is a result that names no bus."""
+        return self.run.get("bus", "any") == "any"
 
     @property
     def speed_kmh(self) -> float:
@@ -95,9 +110,9 @@ class StudyData:
             own = stops[stops.route_no == route_no].reset_index(drop=True) if "route_no" in stops else stops
             arcs, u_turns = arcs_from_text(route.roads), [int(step) for step in route.u_turn_steps.split()]
             trips.append(Trip(route_no, 0, arcs, own, tuple(step for step in u_turns if step < len(arcs))))
-            if "exit" in self.layers:
-                back, serving = arcs_from_text(route.reverse_roads), [set(map(int, at.split())) for at in own.nodes]
-                own = own.assign(step=first_passed(self.links, back, serving))[::-1]
+            if self.is_through:
+                back = arcs_from_text(route.reverse_roads)
+                own = own.assign(step=first_passed(self.links, back, serving_nodes(own)))[::-1]
                 own = own.sort_values("step", kind="stable", ignore_index=True)
                 trips.append(Trip(route_no, 1, back, own, tuple(s - len(arcs) for s in u_turns if s > len(arcs))))
         return trips
@@ -143,6 +158,11 @@ class StudyData:
             self.number("detour") if self.run["walk"] == "detour" else None,
             slopes,
         )
+
+
+def serving_nodes(stops: pd.DataFrame) -> list[set[int]]:
+    """[stop]: the nodes that serve it, from its candidate's field."""
+    return [set(map(int, nodes.split())) for nodes in stops.nodes]
 
 
 def notes_layer(notes: Iterable[Note]) -> gpd.GeoDataFrame:

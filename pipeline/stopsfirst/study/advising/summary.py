@@ -24,20 +24,20 @@ def headline(study: StudyData, plan_id: int | None = None) -> str:
         size = (
             f"{len(routes)} routes, {plan.n_stops} stops, up to {counted(round(routes.minutes.max()), 'minute')} each"
         )
-    works = "" if _fits_anywhere(study) else f", {_works(study, plan.plan_id) or 'no works'}"
-    whole = " in all" if len(routes) > 1 else " each way" if "exit" in study.layers else ""
+    works = "" if study.fits_anywhere else f", {_works(study, plan.plan_id) or 'no works'}"
+    whole = " in all" if len(routes) > 1 else " each way" if study.is_through else ""
     size += f", {plan.length_m / 1000:.1f} km{whole}"
     return f"{size}: {_near(study, plan.coverage)}{works}{_against_best(study, plan)}"
 
 
 def sentences(study: StudyData) -> list[str]:
     """Return the answer first, and then what else was asked."""
-    plan, plans = study.plan(), study.layers["plans"]
+    plan = study.plan()
     label = "Recommended" if plan.recommended else "Given" if plan.kind == "given" else "Chosen"
     lines = [_before_and_after(study), f"{label} (plan {plan.plan_id}): {headline(study)}."]
     lines += _checked(study) if plan.kind == "given" else [_standard(study), _with_works(study), _proof(study)]
     if not plan.recommended:
-        other = int(plans.plan_id[plans.recommended].iloc[0])
+        other = int(study.recommended.plan_id)
         lines.append(f"Recommended (plan {other}): {headline(study, other)}. {gap_in_words(study)}".strip())
     return [line for line in (*lines, _along(study), _paths(study), *_running(study)) if line]
 
@@ -57,10 +57,10 @@ def mean_propensity(study: StudyData) -> float:
 
 def gap_in_words(study: StudyData) -> str:
     """Say how good the recommendation is; '' for a result that has no gap."""
-    gap, plans = study.number("gap"), study.layers["plans"]
+    gap = study.number("gap")
     if math.isnan(gap):
         return ""
-    best, percent = plans[plans.recommended].iloc[0], f"{math.ceil(gap * 1000) / 10:g}%"
+    best, percent = study.recommended, f"{math.ceil(gap * 1000) / 10:g}%"
     if best.kind == "routes":
         stops = f"the best {counted(best.n_stops, 'stop')}, chosen with no regard to routes"
         return (
@@ -113,10 +113,6 @@ def _best_access(study: StudyData, n_stops: int) -> pd.Series | None:
     return best.iloc[0] if len(best) else None
 
 
-def _fits_anywhere(study: StudyData) -> bool:
-    return study.run.get("bus", "any") == "any"
-
-
 def _against_best(study: StudyData, plan: pd.Series) -> str:
     best = _best_access(study, plan.n_stops)
     if best is None or plan.kind in ("routes", "with-works"):
@@ -126,7 +122,7 @@ def _against_best(study: StudyData, plan: pd.Series) -> str:
     if plan.kind == "standard" and plan.cost_m >= best.cost_m:
         return f"; the best-access route covers only {_percent(study, best.coverage)}"
     walk = _compared(plan.utility, best.utility, "{:.1%} less", "{:.1%} more", "about the same")
-    if not _fits_anywhere(study):
+    if not study.fits_anywhere:
         ride = _compared(plan.minutes, best.minutes, "{:.0%} quicker than", "{:.0%} slower than", "as quick as")
         return f"; {ride} the best-access route, for {walk} access"
     ride = _compared(plan.length_m, best.length_m, "{:.0%} shorter than", "{:.0%} longer than", "as long as")
@@ -194,7 +190,7 @@ def _with_works(study: StudyData) -> str:
     plans = study.layers["plans"]
     if not (plans.kind == "with-works").any():
         return ""
-    best, other = plans[plans.recommended].iloc[0], plans[plans.kind == "with-works"].iloc[0]
+    best, other = study.recommended, plans[plans.kind == "with-works"].iloc[0]
     start = f"With {_works(study, best.plan_id)}" if best.n_works else "As built"
     return (
         f"{start}, {_percent(study, best.coverage)} of dwellings are {_reach(study)}. "
@@ -207,14 +203,8 @@ def _proof(study: StudyData) -> str:
     plan, gap = study.plan(), gap_in_words(study)
     if plan.kind == "routes":
         routes = study.routes()
-        proven = routes.route_no[routes.proven].astype(str).tolist()
-        which = (
-            f"Route {proven[0]} is"
-            if len(proven) == 1
-            else f"Routes {', '.join(proven)} are"
-            if proven
-            else "No route is"
-        )
+        proven = ", ".join(routes.route_no[routes.proven].astype(str))
+        which = {0: "No route is", 1: f"Route {proven} is"}.get(routes.proven.sum(), f"Routes {proven} are")
         return f"The whole is not proven. {which} proven best given the others. {gap * bool(plan.recommended)}".strip()
     if plan.recommended and gap:
         return f"{'Not proven' if study.number('gap') else 'Proven'}. {gap}"
@@ -287,7 +277,7 @@ def _paths(study: StudyData) -> str:
 
 def _running(study: StudyData) -> list[str]:
     plan, routes = study.plan(), study.routes()
-    several, through = len(routes) > 1, "exit" in study.layers
+    several, through = len(routes) > 1, study.is_through
     lines = []
     for route in routes.itertuples():
         start = f"Route {route.route_no} has {counted(route.n_stops, 'stop')}, and takes" if several else ""

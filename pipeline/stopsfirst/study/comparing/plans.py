@@ -75,7 +75,7 @@ def _copied(study: StudyData) -> dict[str, gpd.GeoDataFrame]:
 
 def _measures(study: StudyData, headway_min: float) -> dict[str, float | None]:
     """Return the chosen plan's measures by their fields. A result of the first release lacks some."""
-    plan, routes, ways = study.plan(), study.routes(), 1 + ("exit" in study.layers)
+    plan, routes, ways = study.plan(), study.routes(), 1 + study.is_through
     return {
         "dwellings": study.layers["homes"].dwellings.sum(),
         "n_routes": len(routes),
@@ -93,7 +93,7 @@ def _settings(study: StudyData) -> dict[str, str]:
     found = {name: run.get(f"{name}_asked", run.get(name, "")) for name in names}
     if "stops_asked" not in run and "," in found["stops"]:
         found["stops"] = "auto"
-    return found | {"speed": f"{study.speed_kmh:g}", "exit": "given" * ("exit" in study.layers)}
+    return found | {"speed": f"{study.speed_kmh:g}", "exit": "given" * study.is_through}
 
 
 def _different_settings(a: StudyData, b: StudyData) -> list[Note]:

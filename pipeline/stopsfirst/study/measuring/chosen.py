@@ -104,7 +104,7 @@ def _stops(stops: pd.DataFrame, served: pd.DataFrame, crs: object) -> gpd.GeoDat
 
 def _of_trips(study: StudyData, trips: Sequence[Trip], frames: Sequence[gpd.GeoDataFrame]) -> gpd.GeoDataFrame:
     """Stack a frame for each trip, with its route and direction where there is a choice of them."""
-    fields = ["route_no"] * ("plan_routes" in study.layers) + ["direction"] * ("exit" in study.layers)
+    fields = ["route_no"] * ("plan_routes" in study.layers) + ["direction"] * study.is_through
     labelled = [
         frame.assign(**{name: getattr(trip, name) for name in fields})
         for trip, frame in zip(trips, frames, strict=True)

@@ -14,10 +14,9 @@ from stopsfirst.notes import Note
 from stopsfirst.read.shapes import LINE, POLYGON, hull, kinds_of, shapes_of, single_parts
 from stopsfirst.read.site import ROAD_DEFAULTS, Restriction, SiteData
 from stopsfirst.settings.option import flag
+from stopsfirst.settings.study import FILE_SETTINGS
 
 _ROAD_FIELDS = ("level", "roundabout", "way_id", *ROAD_DEFAULTS)
-_FILES = ("keep", "ban", "along", "dem", "served_by")
-"""The settings that are files, which a result names but does not hold."""
 _ROUND_HOMES_M = 400.0
 """A new path farther than this from every home shortens no walk worth having."""
 
@@ -52,10 +51,9 @@ def input_layers(site: SiteData, links: Links) -> dict[str, gpd.GeoDataFrame]:
 
 def files_not_given_again(site: SiteData, settings: Mapping[str, str]) -> list[Note]:
     """Warn where the input is a result that was planned with files that `settings`, as text, lack."""
-    earlier = {name: site.earlier_run.get(name, "").partition(" sha256:")[0] for name in _FILES}
-    if not (
-        lacking := [f"{flag(name)} {value}" for name, value in earlier.items() if value and not settings.get(name)]
-    ):
+    earlier = {name: site.earlier_run.get(name, "").partition(" sha256:")[0] for name in FILE_SETTINGS}
+    lacking = [f"{flag(name)} {value}" for name, value in earlier.items() if value and not settings.get(name)]
+    if not lacking:
         return []
     message = (
         f"The input is a result that was planned with {' and '.join(lacking)}. Options are not read from a "

@@ -22,7 +22,9 @@ from stopsfirst.study.routes import Arcs, FoundPlan, Route, arcs_to_text, first_
 from stopsfirst.study.searching.works import Dependents
 
 _Row = dict[str, Any]
-_SUMMED = ("n_stops", "length_m", "cost_m", "u_turns", "minutes", "buses", "bus_km_per_hour")
+_OF_THE_DRIVE = ("n_stops", "length_m", "cost_m", "u_turns")
+_OF_THE_FLEET = ("buses", "bus_km_per_hour")
+_SUMMED = (*_OF_THE_DRIVE, "minutes", *_OF_THE_FLEET)
 _WORK_FIELDS = {"plan_id": int, "kind": str, "where": str, "dwellings": float}
 
 
@@ -33,7 +35,7 @@ def candidates_of(model: Model, plans: Sequence[FoundPlan], more: Sequence[Candi
 
 def plan_layers(model: Model, plans: Sequence[FoundPlan]) -> dict[str, gpd.GeoDataFrame]:
     """Measure each plan, number them from 1, and mark the one to recommend."""
-    settings, gauge, dependents = model.settings, _Gauge(model, candidates_of(model, plans)), Dependents(model)
+    settings, gauge, dependents = model.settings, _Gauge(model, plans), Dependents(model)
     rows: dict[str, list[_Row]] = {"plans": [], "plan_stops": [], "plan_routes": [], "plan_works": []}
     for plan_id, plan in enumerate(plans, 1):
         own = dict(zip(rows, gauge.measured(plan), strict=False))
@@ -56,34 +58,38 @@ def plan_layers(model: Model, plans: Sequence[FoundPlan]) -> dict[str, gpd.GeoDa
 @dataclass(frozen=True, eq=False)
 class _Gauge:
     model: Model
-    candidates: tuple[Candidate, ...]
+    plans: Sequence[FoundPlan]
     _reversers: dict[TurnGraph, Reverser] = field(default_factory=dict)
 
     @cached_property
     def _id(self) -> dict[Candidate, int]:
-        return {candidate: i for i, candidate in enumerate(self.candidates)}
+        return {candidate: i for i, candidate in enumerate(candidates_of(self.model, self.plans))}
+
+    @cached_property
+    def _column(self) -> dict[Candidate, int]:
+        """The place of each stop in the tables of walks and values, which hold only the stops of some plan."""
+        return {stop: i for i, stop in enumerate(dict.fromkeys(stop for plan in self.plans for stop in plan.stops))}
 
     @cached_property
     def _walk_m(self) -> Floats:
-        return self.model.demand.walks.metres(nodes_of(self.candidates))
+        return self.model.demand.walks.metres(nodes_of(self._column))
 
     @cached_property
     def _value(self) -> Floats:
-        searched = len(self.candidates) == len(self.model.candidates)
-        return self.model.problem.value if searched else self.model.demand.value(nodes_of(self.candidates))
+        return self.model.demand.value(nodes_of(self._column))
 
     def measured(self, plan: FoundPlan) -> tuple[list[_Row], list[_Row], list[_Row]]:
         """Return a plan's row, those of its stops, and those of its routes."""
         links, stops, routes = self.model.network.links, list[_Row](), []
         steps = [first_passed(links, route.arcs, [stop.nodes for stop in route.stops]) for route in plan.routes]
         for route_no, (route, own) in enumerate(zip(plan.routes, steps, strict=True), 1):
-            ids = [self._id[stop] for stop in route.stops]
-            for step, stop in sorted(zip(own, ids, strict=True)):
-                place = shapely.Point(links.xy[self.candidates[stop].node])
+            passed = ((step, self._id[stop], stop.node) for step, stop in zip(own, route.stops, strict=True))
+            for step, stop, node in sorted(passed):
+                place = shapely.Point(links.xy[node])
                 stops.append(
                     {"route_no": route_no, "seq": len(stops) + 1, "candidate_id": stop, "step": step, "geometry": place}
                 )
-        columns = [self._id[stop] for stop in plan.stops]
+        columns = [self._column[stop] for stop in plan.stops]
         walks, riders = self._walks(plan, columns)
         for route_no, (route, own) in enumerate(zip(plan.routes, steps, strict=True), 1):
             using, riders = np.split(riders, [len(route.stops)])
@@ -92,9 +98,9 @@ class _Gauge:
 
     def _walks(self, plan: FoundPlan, columns: list[int]) -> tuple[_Row, Floats]:
         """Measure the walks, and count the dwellings that use each stop."""
-        demand = self.model.demand
-        nearest = self._walk_m[:, columns].argmin(axis=1)
-        walk_m, direct_m = self._walk_m[:, columns].min(axis=1), demand.walks.direct(nodes_of(plan.stops)).min(axis=1)
+        demand, to_each_m = self.model.demand, self._walk_m[:, columns]
+        nearest = to_each_m.argmin(axis=1)
+        walk_m, direct_m = to_each_m.min(axis=1), demand.walks.direct(nodes_of(plan.stops)).min(axis=1)
         rides = np.isfinite(walk_m)
         if (existing := demand.existing) is not None:
             keeps = (existing.equal_m <= walk_m) & (existing.stop >= 0)
@@ -150,7 +156,7 @@ class _Gauge:
         joined = one or not plan.routes[0].back
         return {
             "kind": plan.kind,
-            **{name: total[name] for name in _SUMMED[:4]},
+            **{name: total[name] for name in _OF_THE_DRIVE},
             "n_works": len(plan.works),
             "utility": utility,
             **walks,
@@ -159,7 +165,7 @@ class _Gauge:
             "mean_ride_min": _mean(column("mean_ride_min"), column("dwellings")),
             "patronage": measures.patronage(utility, _mean(column("minutes"), column("dwellings"))),
             **({"cycle_min": column("cycle_min").max()} if "buses" in total else {}),
-            **{name: total[name] for name in _SUMMED[5:] if name in total},
+            **{name: total[name] for name in _OF_THE_FLEET if name in total},
             "best_access": plan.best_access,
             "recommended": False,
             "chosen": False,

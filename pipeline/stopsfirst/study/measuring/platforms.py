@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from stopsfirst.study.measures import minutes
-from stopsfirst.study.record import StudyData
+from stopsfirst.study.record import StudyData, serving_nodes
 from stopsfirst.study.routes import first_passed
 
 _FAR_SIDE_M = 20.0
@@ -28,7 +28,7 @@ def platforms(study: StudyData, arcs: Sequence[int], stops: pd.DataFrame) -> gpd
     A stop at a junction goes on its far side. One between junctions stays where it is. `minutes` is when the bus
     arrives.
     """
-    links, serving = study.links, [set(map(int, nodes.split())) for nodes in stops.nodes]
+    links, serving = study.links, serving_nodes(stops)
     driven_m = links.driven_m(arcs)
     at_junction = links.arms(links.flag("street") | links.drivable[::2]) > 2
     line, along_m = links.line(arcs), []

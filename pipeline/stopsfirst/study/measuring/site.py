@@ -20,7 +20,7 @@ from stopsfirst.notes import Note
 from stopsfirst.read.georeference.option_files import fingerprint
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.option import Options
-from stopsfirst.settings.study import means_existing
+from stopsfirst.settings.study import FILE_SETTINGS, means_existing
 from stopsfirst.study.measuring.inputs import files_not_given_again, input_layers, with_diameters, with_input_fields
 from stopsfirst.study.measuring.plans import candidates_of
 from stopsfirst.study.model import Model, nodes_of
@@ -29,7 +29,7 @@ from stopsfirst.study.routes import FoundPlan, arcs_to_text
 from stopsfirst.study.searching.candidates import survey
 from stopsfirst.study.searching.u_turns import turnarounds_counted_on
 
-_FILES = ("keep", "ban", "along", "dem", "at", "served_by")
+_FILES = (*FILE_SETTINGS, "at")
 
 
 def inspect_site(site: SiteData) -> StudyData:

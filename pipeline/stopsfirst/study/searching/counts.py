@@ -127,13 +127,13 @@ def _check_candidates(model: Model) -> None:
             "The site has no candidate: no junction of three streets that a bus can reach from the entry. "
             "Add candidates with --mid-block 100 or --candidates, or look for gaps with stopsfirst inspect."
         )
-    if network.exit is not None and not (model.candidates and {*network.kept, *network.given} <= set(model.nodes)):
-        raise NoPlanError(
-            f"A bus cannot serve {'a stop of --keep or --at' if model.candidates else 'any candidate'} both ways "
-            "between the entry and the exit. Check the one-way streets, or give --u-turns allow."
-        )
-    if not model.candidates or not {*network.kept, *network.given} <= set(model.nodes):
+    if not model.candidates or not model.serves_fixed_stops:
         which = "a stop of --keep or --at" if model.candidates else "any candidate"
+        if network.exit is not None:
+            raise NoPlanError(
+                f"A bus cannot serve {which} both ways between the entry and the exit. "
+                "Check the one-way streets, or give --u-turns allow."
+            )
         raise NoPlanError(
             f"A bus cannot come back from {which} without a U-turn. Give --u-turns allow, or add a turnarounds layer."
         )

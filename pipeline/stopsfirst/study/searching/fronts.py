@@ -11,7 +11,7 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.genetic import genetic_fronts
 from stopsfirst.solve.problem import Front, FrontPlan
 from stopsfirst.solve.recommendation import Findings, search_study
-from stopsfirst.study.measures import NEARLY_THE_BEST
+from stopsfirst.study.measures import least_eligible
 from stopsfirst.study.model import Model
 from stopsfirst.study.routes import FoundPlan
 from stopsfirst.study.searching.conflicts import why_no_plan
@@ -101,6 +101,6 @@ def _genetic(model: Model, counts: Sequence[int], most: int, clock: Clock, progr
 def _best(model: Model, fronts: Mapping[int, Front]) -> FrontPlan | None:
     plans = [plan for front in fronts.values() for plan in front.plans]
     coverage = {plan: model.demand.coverage(model.candidates[stop] for stop in plan.stops) for plan in plans}
-    most, needed = max(coverage.values(), default=0), model.settings.standard / 100
-    eligible = [plan for plan in plans if coverage[plan] >= (needed if most >= needed else most - NEARLY_THE_BEST)]
+    least = least_eligible(max(coverage.values(), default=0), model.settings.standard)
+    eligible = [plan for plan in plans if coverage[plan] >= least]
     return max(eligible, key=lambda plan: model.merit.of(plan.utility, plan.length, len(plan.stops)), default=None)

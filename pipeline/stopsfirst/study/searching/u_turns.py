@@ -49,7 +49,7 @@ def _harm_of_ban(never: Model) -> str:
         return ""
     if left == 0:
         return "a bus cannot come back from any candidate"
-    if not {*network.kept, *network.given} <= set(never.nodes):
+    if not never.serves_fixed_stops:
         return "a bus cannot come back from a stop that you gave"
     if left < max(settings.counts, default=0):
         return f"there would be only {counted(left, 'candidate')} for {max(settings.counts)} stops"

@@ -33,7 +33,7 @@ def as_built(model: Model) -> Model:
     """Count on no works but the turnarounds of `--u-turns allow`, and those without which a given stop has no bus."""
     model = model.building(turnarounds(model) if model.settings.u_turns == "allow" else ())
     fixed = {*model.network.kept, *model.network.given}
-    return _until(model, lambda now: fixed <= set(now.nodes), lambda _, new: len(fixed & {c.node for c in new}))
+    return _until(model, lambda now: now.serves_fixed_stops, lambda _, new: len(fixed & {c.node for c in new}))
 
 
 def turnarounds(model: Model) -> list[Work]:
