@@ -10,7 +10,7 @@ from qgis import core
 
 from .catalogue import Option
 from .child import PluginError
-from .export import plain_name, write_layer
+from .export import features_of, plain_name, write_layer
 from .parameters import RASTERS
 from .results import file_of
 from .wording import label, quoted
@@ -122,7 +122,7 @@ class Arguments:
             given, selected = given.source, given.selectedFeaturesOnly
         layer = self._algorithm.parameterAsVectorLayer({name: given}, name, self._context)
         self.inputs.update(filter(None, [layer and file_of(layer)]))
-        if source.hasFeatures() == core.QgsFeatureSource.FeatureAvailability.NoFeaturesAvailable:
+        if next(features_of(source), None) is None:
             cure = (
                 "Select some, or untick “Selected features only”" if selected else "Check its filter, or pick another"
             )

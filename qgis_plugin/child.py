@@ -19,6 +19,8 @@ _OF_QGIS = (
 )
 # These would make the command draw a spinner in place of its lines of progress.
 _OF_A_TERMINAL = "FORCE_COLOR TTY_COMPATIBLE TTY_INTERACTIVE"
+# The libraries are installed uncompiled, so with this every start would be as slow as the first.
+_SLOWING = "PYTHONDONTWRITEBYTECODE"
 _POLL_S = 0.1
 _TO_TIDY_S = 0.7
 
@@ -33,7 +35,7 @@ class CancelledError(Exception):
 
 def environment() -> dict[str, str]:
     """Return the variables of a child process."""
-    unwanted = {*_OF_QGIS.split(), *_OF_A_TERMINAL.split()}
+    unwanted = {*_OF_QGIS.split(), *_OF_A_TERMINAL.split(), _SLOWING}
     kept = {name: value for name, value in os.environ.items() if name.upper() not in unwanted}
     return {**kept, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1"}
 

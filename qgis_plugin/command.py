@@ -58,17 +58,29 @@ def run_command(
     time_limit_s: float = 0,
 ) -> dict[str, Any]:
     """Return the command's answer. `layers` names the layer that each temporary file stands for."""
-    command, listener = find_command(), _Listener(feedback, layers or {}, time_limit_s)
+    listener = _Listener(feedback, layers or {}, time_limit_s)
+    answer = _run([*arguments, "--json"], listener, hear_all=False)
     try:
-        status, answer = child.run([*command, *arguments, "--json"], listener.hear, listener.cancelled)
+        return dict(json.loads(answer))
+    except (TypeError, ValueError):
+        raise PluginError(listener.failure(0)) from None
+
+
+def log_command(arguments: Sequence[str], feedback: QgsProcessingFeedback, layers: Mapping[str, str]) -> None:
+    """Run a command whose answer is what it prints."""
+    _run(arguments, _Listener(feedback, layers, 0), hear_all=True)
+
+
+def _run(arguments: Sequence[str], listener: _Listener, *, hear_all: bool) -> str:
+    command = find_command()
+    listener.hear("Starting stopsfirst...")
+    try:
+        status, answer = child.run([*command, *arguments], listener.hear, listener.cancelled, hear_all=hear_all)
     except OSError as error:
         raise PluginError(f"{command[0]} cannot be started: {error.strerror}. Run {titled('setup')}.") from error
-    if status in (0, _STANDARD_NOT_MET) and not listener.error:
-        try:
-            return dict(json.loads(answer))
-        except (TypeError, ValueError):
-            pass
-    raise PluginError(listener.failure(status))
+    if listener.error or status not in (0, _STANDARD_NOT_MET):
+        raise PluginError(listener.failure(status))
+    return answer
 
 
 class _Listener:

@@ -16,7 +16,9 @@ from .wording import titled
 
 _SCORE = "stopsfirst/score"
 """The property in which a layer of stops has the path of its latest check."""
-_MARKER = {"color": "#8E2FA8", "outline_color": "white", "outline_width": "0.5", "size": "5.5"}
+_MARKER = {"color": "#8E2FA8", "outline_color": "white", "outline_width": "0.5", "size": "8.5"}
+"""Wider than a stop's numbered disc, which is a label and so is drawn on top."""
+_PANEL_WIDTH = 320
 
 
 class _Feedback(core.QgsProcessingFeedback):
@@ -58,7 +60,7 @@ class StopMover:
         copy.startEditing()
         self._iface.actionMoveFeature().trigger()
         self._show(
-            "Click a purple stop, and click again where it should go. You can also add and delete stops.",
+            "Click the middle of a purple stop, and click again where it should go. You can also add and delete stops.",
             "Then press “Score moved stops”.",
         )
 
@@ -96,13 +98,17 @@ class StopMover:
         if not outputs or stops is None:
             self._show(*(said or ["Cancelled."]))
             return
+        # QGIS puts the tool down when another layer becomes active.
+        was_moving = self._iface.actionMoveFeature().isChecked()
         if stops.customProperty(_SCORE):
             remove_result(self._project, Path(stops.customProperty(_SCORE)))
         stops.setCustomProperty(_SCORE, outputs["OUTPUT"])
         decisions = self._decisions(Path(stops.customProperty(RESULT)))
         add_result(self._project, Path(outputs["OUTPUT"]), f"{stops.name()}, scored", decisions, below=stops)
         self._iface.setActiveLayer(stops)
-        self._show(f"“{stops.name()}”:", outputs["SUMMARY"], *said)
+        if was_moving:
+            self._iface.actionMoveFeature().trigger()
+        self._show(f"“{stops.name()}”:", *outputs["SUMMARY"].splitlines(), *said)
 
     def _stops(self) -> Any:
         """Return the active layer if it is the user's own points, or else the highest copy of stops."""
@@ -142,6 +148,7 @@ class StopMover:
             self._dock.setObjectName("stopsfirstPanel")
             self.panel.setReadOnly(True)
             self._dock.setWidget(self.panel)
-            self._iface.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, self._dock)
-        self.panel.setPlainText("\n".join(lines))
+            self._iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self._dock)
+            self._iface.mainWindow().resizeDocks([self._dock], [_PANEL_WIDTH], Qt.Orientation.Horizontal)
+        self.panel.setPlainText("\n\n".join(lines))
         self._dock.show()

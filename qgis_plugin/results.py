@@ -149,6 +149,7 @@ def _bring_into_view(project: Any, group: Any, earlier: list[Any]) -> None:
             other.setItemVisibilityChecked(False)
             other.setExpanded(False)
     if utils.iface is not None and project is core.QgsProject.instance():
+        utils.iface.setActiveLayer(group.findLayers()[0].layer())
         canvas = utils.iface.mapCanvas()
         site = canvas.mapSettings().layerExtentToOutputExtent(homes, homes.extent())
         if not canvas.extent().intersects(site):

@@ -60,6 +60,7 @@ class Algorithm(core.QgsProcessingAlgorithm):
         try:
             return self.work(Arguments(self, parameters, context, feedback), context, feedback)
         except CancelledError:
+            context.setLayersToLoadOnCompletion({})
             feedback.pushInfo("Cancelled. No file was left half written.")
             return {}
         except PluginError as error:

@@ -10,10 +10,10 @@ from qgis import core
 from ..arguments import Arguments
 from ..catalogue import Option, options
 from ..child import PluginError
-from ..command import find_command, run_command
+from ..command import find_command, log_command, run_command
 from ..parameters import GEOPACKAGE, explained, parameters_of, site_parameters
 from ..results import run_table
-from ..wording import label, quoted, reworded, titled
+from ..wording import label, quoted, titled
 from .base import Mapped
 
 _MEASURES = {
@@ -59,8 +59,8 @@ class _OfSite(Mapped):
     def site_file(self, given: Arguments) -> list[str]:
         return [given.file("INPUT")] if given.has("INPUT") else []
 
-    def answer(self, given: Arguments, context: Any, feedback: Any) -> tuple[str, dict[str, Any]]:
-        """Run the command, and return OUTPUT and the answer."""
+    def arguments(self, given: Arguments, context: Any) -> tuple[str, list[str]]:
+        """Return OUTPUT, and the command's arguments."""
         # A missing install is told before any layer is copied.
         find_command()
         given.add(self.options())
@@ -68,8 +68,7 @@ class _OfSite(Mapped):
         source = self.site_file(given)
         decisions = {name.upper(): str(given.values[f"--{name}"]) for name in _DECISIONS if f"--{name}" in given.values}
         output = self.destination(given, context, decisions)
-        time_limit_s = given.read("Double", "TIME_LIMIT") if "study" in self.kinds else 0
-        return output, run_command([self.name(), *source, *given.words()], feedback, given.layers, time_limit_s)
+        return output, [self.name(), *source, *given.words()]
 
 
 class Inspect(_OfSite):
@@ -84,14 +83,8 @@ class Inspect(_OfSite):
 
     def work(self, given: Arguments, context: Any, feedback: Any) -> dict[str, Any]:
         """Inspect the site."""
-        output, answer = self.answer(given, context, feedback)
-        for note in sorted(answer["notes"], key=lambda note: note["level"] == "warning"):
-            tell = feedback.pushWarning if note["level"] == "warning" else feedback.pushInfo
-            many = f"{note['count']:,} notes, such as: " * (note["count"] > 1)
-            tell(many + reworded(note["message"], options(), given.layers))
-        feedback.pushInfo(
-            f"Homes: {answer['homes']:,}. Dwellings: {answer['dwellings']:,.0f}. Candidates: {answer['candidates']:,}."
-        )
+        output, arguments = self.arguments(given, context)
+        log_command(arguments, feedback, given.layers)
         return {"OUTPUT": output}
 
 
@@ -122,7 +115,8 @@ class Plan(_OfSite):
 
     def work(self, given: Arguments, context: Any, feedback: Any) -> dict[str, Any]:
         """Run the study."""
-        output, answer = self.answer(given, context, feedback)
+        output, arguments = self.arguments(given, context)
+        answer = run_command(arguments, feedback, given.layers, given.read("Double", "TIME_LIMIT"))
         return {
             "OUTPUT": output,
             **{name: f"{output}|layername={layer}" for name, layer in _LAYERS.items()},

@@ -150,7 +150,7 @@ def planning(seen):
     seen["again"] = run_dialog(**site, STOPS="3", OUTPUT=output)
     seen["again_tree"] = tree()
     seen["refused"] = run_dialog(**site, STOPS="500")
-    seen["cancelled"] = run("plan", "Building", **site, OUTPUT=str(DESK / "cancelled.gpkg"))
+    seen["cancelled"] = run("plan", "Choosing", **{**site, "ENTRY": None}, OUTPUT=str(DESK / "cancelled.gpkg"))
     homes.rollBack()
     homes.setSubsetString("")
 
@@ -163,8 +163,8 @@ def moving(seen):
 
     press("Move stops")
     copy = utils.iface.activeLayer()
-    seen["moving"] = {"editing": copy.isEditable(), "tool": utils.iface.actionMoveFeature().isChecked()}
     seen["unmoved"] = scored()
+    seen["moving"] = {"editing": copy.isEditable(), "tool": utils.iface.actionMoveFeature().isChecked()}
     copy.changeGeometry(next(copy.getFeatures()).id(), core.QgsGeometry.fromWkt("POINT(500600 6700400)"))
     seen["moved"] = scored()
     seen["moved_tree"] = tree()

@@ -141,6 +141,10 @@ def test_cancel_leaves_no_result(seen, desk):
     assert not (desk / "cancelled.gpkg").exists()
 
 
+def test_warning_of_the_input_comes_before_the_search(seen):
+    assert "No entry was given" in seen["cancelled"]["log"]
+
+
 def test_moved_stops_are_scored_with_the_settings_of_their_plan(seen, desk):
     assert seen["moving"] == {"editing": True, "tool": True}
     assert f"{seen['again']['LENGTH_M'] / 1000:.1f} km" in seen["unmoved"]
