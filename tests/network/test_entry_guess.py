@@ -41,6 +41,11 @@ def test_a_one_way_road_is_entered_where_a_bus_can_also_go_out():
     assert guessed(one_way, road((0, 600), (0, 700), type="Collector")) in [(600, 400), (200, 0)]
 
 
+def test_a_divided_road_is_entered_at_a_junction_and_not_on_one_carriageway():
+    sides = [[(600, 400), (640, 410), (4000, 410), (4040, 400)], [(4040, 400), (4000, 390), (640, 390), (600, 400)]]
+    assert guessed(*(road(*side, type="Arterial", oneway="yes") for side in sides)) == (600, 400)
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_neither_north_nor_the_order_of_rows_moves_the_guess(seed):
     chance = random.Random(seed)

@@ -193,3 +193,8 @@ def test_a_lot_that_holds_the_end_of_a_short_street_is_kept_and_pointed_out():
     (note,) = noted(site, "street_in_lot")
     assert len(site.homes) == 7
     assert note.point.within(site.lots[6])
+
+
+def test_a_list_of_flats_in_an_exported_layer_is_counted():
+    homes = lots().drop(columns="dwellings").assign(**{"addr:flats": ["1-12", "7", None, "1A;1B", None, "3-4;9"]})
+    assert read(parcels=homes, roads=roads()).homes.dwellings.tolist() == [12, 1, 1, 2, 1, 3]

@@ -59,7 +59,9 @@ def guess_entry(links: Links, homes: gpd.GeoDataFrame, area: Geometry | None) ->
     choices = _those(choices, _up_to(np.abs(longer_m - np.median(longer_m[within])), _DETOUR_M))
     ranks = np.full(len(nodes), np.inf)
     np.minimum.at(ranks, links.tail, ranks_of(links).repeat(2))
-    choices = _those(_least(choices, ranks), outside)
+    # From one side of a divided road, the bus would have to run on to the next roundabout and back.
+    either_way = two_way | (links.arms(links.flag("roundabout")) > 0)
+    choices = _those(_those(_least(choices, ranks), either_way), outside)
     if outside[choices].any():
         choices = _busiest(choices, graph.T, in_m, np.where(outside, edge_m, 0))
     else:

@@ -14,6 +14,7 @@ from stopsfirst.read.values import (
     codes,
     fields_named,
     fields_of,
+    first_field,
     key,
     listed,
     numbers,
@@ -22,7 +23,7 @@ from stopsfirst.read.values import (
     undecided,
     words,
 )
-from stopsfirst.read.vocabulary.homes import DWELLINGS, MAYBE_DWELLINGS, NATIONAL_DWELLINGS, RATE_WORDS
+from stopsfirst.read.vocabulary.homes import DWELLINGS, FLAT_LISTS, MAYBE_DWELLINGS, NATIONAL_DWELLINGS, RATE_WORDS
 
 
 def dwellings_field(frame: pd.DataFrame, label: str, asked: str | None, notes: list[Note]) -> str | None:
@@ -36,6 +37,7 @@ def dwellings_field(frame: pd.DataFrame, label: str, asked: str | None, notes: l
             fields_named(frame, DWELLINGS)
             or [name for name in national if numbers(frame[name]).notna().any()][:1]
             or [name for name in fields_of(frame) if _may_count(name) and numbers(frame[name]).gt(0).any()]
+            or list(filter(None, [first_field(frame, FLAT_LISTS)]))
         )
         found, why = only_field(frame, guesses, "the dwellings", "--dwellings", label), "because of its name"
     if found:
@@ -53,6 +55,10 @@ def _may_count(name: str) -> bool:
 def read_counts(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
     """Return each lot's dwellings; NaN where the field is blank."""
     counts, blank = numbers(frame[name]), (codes(frame[name]) == "").to_numpy()
+    if name in fields_named(frame, FLAT_LISTS):
+        from stopsfirst.read.osm.flats import flats_in
+
+        counts = texts(frame[name]).map(lambda flats: len(flats_in(flats))).astype(float).mask(blank)
     # A column that is 1.000, 2.000 all the way down is not thousands.
     unclear = undecided(frame[name])
     unclear &= bool((~unclear & (counts > 0)).any())

@@ -266,7 +266,7 @@ def _along(study: StudyData) -> str:
 
 def _paths(study: StudyData) -> str:
     paths = study.layers.get("new_paths")
-    if paths is None or paths.empty or paths.plan_id.iloc[0] != study.plan().plan_id:
+    if paths is None or paths.empty or paths.plan_id.iloc[0] != study.plan().plan_id or not study.plan().utility:
         return ""
     return (
         f"{counted(len(paths), 'new footpath')}, {paths.length_m.sum():.0f} m in all, would add "
