@@ -12,7 +12,7 @@ from shapely import LineString, Point
 import stopsfirst as sf
 from stopsfirst.cli import main
 from stopsfirst.errors import OutputError
-from stopsfirst.write.wording import coverage
+from stopsfirst.study.measures import coverage_text
 from tests.sites import STEM, grid_site, make_site, points_frame, road
 
 SQUARE = [(0, 0), (200, 0), (200, 200), (0, 200), (0, 0)]
@@ -87,7 +87,7 @@ def test_a_walk_a_millimetre_over_the_standard_is_beyond_it(tmp_path):
 
 @pytest.mark.parametrize(("share", "text"), [(0.9496, "94.9%"), (19 / 20, "95.0%"), (0.9996, "99.9%"), (1, "100.0%")])
 def test_coverage_is_not_rounded_up_to_a_pass(share, text):
-    assert coverage(share, 95) == text
+    assert coverage_text(share, 95) == text
 
 
 def test_a_search_that_proves_nothing_says_so(tmp_path):

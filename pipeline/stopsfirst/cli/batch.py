@@ -54,12 +54,12 @@ def batch(**values: Any) -> None:
     except KeyboardInterrupt:
         click.echo("Stopped. The finished areas are kept: the same command does the rest, and the summary.", err=True)
         raise click.exceptions.Exit(INTERRUPTED) from None
-    _show(result, values["output"], as_json=values["as_json"], quiet=values["quiet"])
+    _show(result, values["output"], settings.standard, as_json=values["as_json"], quiet=values["quiet"])
     if any(outcome.cause for outcome in result.outcomes):
         raise click.exceptions.Exit(SOME_AREAS_FAILED)
 
 
-def _show(result: Batch, output: str, *, as_json: bool, quiet: bool) -> None:
+def _show(result: Batch, output: str, standard: float, *, as_json: bool, quiet: bool) -> None:
     from stopsfirst.study.advising.summary import note_lines
     from stopsfirst.study.record import notes_layer
 
@@ -76,7 +76,7 @@ def _show(result: Batch, output: str, *, as_json: bool, quiet: bool) -> None:
         print_table(
             "The areas, by coverage and then patronage" + f": the first {_MOST_SHOWN}" * (len(done) > _MOST_SHOWN),
             ["rank", "area", "dwellings", "stops", "minutes", "km", "coverage", "works", "patronage", "proven"],
-            map(_cells, done.head(_MOST_SHOWN).itertuples()),
+            (_cells(area, standard) for area in done.head(_MOST_SHOWN).itertuples()),
         )
     lines = [
         f"{counted(len(result.outcomes), 'area')}: {counts['planned']:,} planned, {skipped:,} skipped as unchanged, "
@@ -89,7 +89,9 @@ def _show(result: Batch, output: str, *, as_json: bool, quiet: bool) -> None:
     print_lines([*lines, *(f"Wrote {path}" for path in result.written)])
 
 
-def _cells(area: Any) -> list[str]:
+def _cells(area: Any, standard: float) -> list[str]:
+    from stopsfirst.study.measures import coverage_text
+
     return [
         str(area.rank),
         area.name[:24] or f"row {area.row}",
@@ -97,7 +99,7 @@ def _cells(area: Any) -> list[str]:
         str(area.n_stops),
         f"{area.minutes:.0f}",
         f"{area.length_m / 1000:.1f}",
-        f"{area.coverage:.1%}",
+        coverage_text(area.coverage, standard),
         str(area.n_works),
         f"{area.patronage:.1f}",
         "yes" if area.proven else "no",

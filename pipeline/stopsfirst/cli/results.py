@@ -10,6 +10,7 @@ import pandas as pd
 
 from stopsfirst.cli.terminal import print_json, print_lines, print_notes, print_table
 from stopsfirst.study.advising.summary import complies, note_lines, sentences, site_facts
+from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.record import StudyData
 
 _LONG_FIELDS = ["geometry", "roads", "reverse_roads", "u_turn_steps"]
@@ -59,7 +60,7 @@ def show_study(study: StudyData, written: list[Path], *, as_json: bool, quiet: b
                 f"{plan.length_m / 1000:.2f}",
                 str(plan.u_turns if study.run["bus"] == "any" else plan.n_works),
                 f"{plan.mean_walk_m:.0f}",
-                f"{plan.coverage:.1%}",
+                coverage_text(plan.coverage, study.number("standard")),
                 str(((plans.kind == "front") & (plans.n_stops == plan.n_stops)).sum()),
                 "yes" if plan.proven else "stops" if plan.stops_proven else "no",
             ]

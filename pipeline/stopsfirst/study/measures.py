@@ -32,6 +32,18 @@ def least_eligible(most: float, standard: float) -> float:
     return (standard / 100 if meets(most, standard) else most - NEARLY_THE_BEST) - ROUNDING
 
 
+def coverage_text(share: float, standard: float) -> str:
+    """Write a coverage, never rounded up to the standard or to all.
+
+    >>> coverage_text(0.9629, 95), coverage_text(0.9499, 95)
+    ('96.3%', '94.9%')
+    """
+    tenths = round(share * 1000)
+    if any(meets(tenths / 1000, mark) and not meets(share, mark) for mark in (standard, 100)):
+        tenths = math.floor(share * 1000 + ROUNDING)
+    return f"{tenths / 10:.1f}%"
+
+
 def minutes(cost_m: Any, n_stops: Any, speed_kmh: float) -> Any:
     """Return the time for one trip, with 20 s at each stop.
 

@@ -11,9 +11,10 @@ import pandas as pd
 
 from stopsfirst.study.comparing.layers import SIDES
 from stopsfirst.study.comparing.summary import SAME_WALK_M
+from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
-from stopsfirst.write.wording import coverage, number
+from stopsfirst.write.wording import number
 
 SIDE_COLOURS = {"a": scheme.route_colour(2), "b": scheme.route_colour(1)}
 _MUCH_M = 100.0
@@ -84,7 +85,7 @@ def measure_rows(comparison: StudyData) -> list[tuple[str, str, str, str]]:
     for name, (label, spec, unit) in _MEASURES.items():
         row: pd.Series = table.loc[name] * _SCALES.get(name, 1)
         a, b = (
-            coverage(table[side][name], comparison.number(f"standard_{side}"))
+            coverage_text(table[side][name], comparison.number(f"standard_{side}"))
             if name == "coverage"
             else number(row[side], spec, unit)
             for side in SIDES

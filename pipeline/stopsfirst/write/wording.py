@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable
 
 import pandas as pd
 
-from stopsfirst.study.measures import ROUNDING, meets
+from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.record import StudyData
 
@@ -17,7 +16,7 @@ NONE = "–"
 def number(value: float, spec: str = ",.0f", unit: str = "") -> str:
     """Write a figure that may be missing.
 
-    >>> number(1234.5, unit="m"), number(-0.031, "+.1%"), number(math.nan)
+    >>> number(1234.5, unit="m"), number(-0.031, "+.1%"), number(float("nan"))
     ('1,234 m', '−3.1%', '–')
     """
     return NONE if pd.isna(value) else f"{value:{spec}} {unit}".strip().replace("-", "−")
@@ -38,18 +37,6 @@ def km(length_m: float) -> str:
     return number(length_m / 1000, ",.2f", "km")
 
 
-def coverage(share: float, standard: float) -> str:
-    """Write a coverage, never rounded up to the standard or to all.
-
-    >>> coverage(0.9629, 95), coverage(0.9499, 95)
-    ('96.3%', '94.9%')
-    """
-    tenths = round(share * 1000)
-    if any(meets(tenths / 1000, mark) and not meets(share, mark) for mark in (standard, 100)):
-        tenths = math.floor(share * 1000 + ROUNDING)
-    return f"{tenths / 10:.1f}%"
-
-
 def proof(plan: pd.Series) -> str:
     """Say whether a plan is proven. One that is only for comparison makes no claim to be best."""
     return NONE if plan.kind not in SEARCHED else "Yes" if plan.proven else "Stops only" if plan.stops_proven else "No"
@@ -61,7 +48,7 @@ def leading_figures(study: StudyData, plan: pd.Series) -> dict[str, str]:
         "Stops": str(plan.n_stops),
         "Minutes": number(plan.minutes, ",.1f"),
         "Length": km(plan.length_m),
-        "Coverage": coverage(plan.coverage, study.number("standard")),
+        "Coverage": coverage_text(plan.coverage, study.number("standard")),
     }
     return figures | (
         {"Works": str(plan.n_works)} if study.run.get("bus", "any") != "any" else {"U-turns": str(plan.u_turns)}

@@ -12,7 +12,7 @@ from stopsfirst.settings.site import MAX_STOPS
 from stopsfirst.solve.clock import Clock
 from stopsfirst.study.decisions import own_stops
 from stopsfirst.study.existing import existing_service
-from stopsfirst.study.measures import meets
+from stopsfirst.study.measures import coverage_text, meets
 from stopsfirst.study.model import Model
 from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.searching.conflicts import limits_of
@@ -29,7 +29,8 @@ def advise(model: Model, plans: pd.DataFrame, searched: Searched) -> Iterator[No
         which = "No plan on a front" if meets(plans.coverage, settings.standard).any() else "No plan"
         message = (
             f"{which} meets the standard of {settings.standard:g}% within {settings.within:g} m; the best reaches "
-            f"{pool.coverage.max():.1%}. {_what_would_meet_it(model, plans, int(pool.n_stops.max()))}"
+            f"{coverage_text(pool.coverage.max(), settings.standard)}. "
+            f"{_what_would_meet_it(model, plans, int(pool.n_stops.max()))}"
         )
         yield Note("warning", "standard_not_met", message)
 

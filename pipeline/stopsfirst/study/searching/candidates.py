@@ -17,6 +17,7 @@ from stopsfirst.notes import Note, counted
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.study import Settings
 from stopsfirst.study.existing import existing_service
+from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.model import Demand, Model
 from stopsfirst.study.searching.further import further_candidates
 from stopsfirst.study.searching.u_turns import settle_u_turns, turnarounds_counted_on
@@ -84,9 +85,9 @@ def _unpriced(model: Model) -> list[Note]:
 
 
 def _added(model: Model, before: set[int], short: float) -> list[Note]:
-    added = len(set(model.nodes) - before)
+    added, share = len(set(model.nodes) - before), coverage_text(short, model.settings.standard)
     message = (
-        f"Junctions that the bus can serve as built put only {short:.1%} of dwellings within "
+        f"Junctions that the bus can serve as built put only {share} of dwellings within "
         f"{model.settings.within:g} m, so the study has {counted(added, 'further candidate')}, where a footpath "
         "meets a bus street or along a block."
     )

@@ -14,7 +14,7 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import most_covered
 from stopsfirst.solve.problem import SAME_COST_M
 from stopsfirst.solve.search import cheapest_plan
-from stopsfirst.study.measures import minutes
+from stopsfirst.study.measures import coverage_text, minutes
 from stopsfirst.study.model import Model
 from stopsfirst.study.searching.counts import fewest_that_will_do, lower_standard
 
@@ -38,8 +38,8 @@ def why_no_plan(model: Model, counts: tuple[int, ...], *, proven: bool) -> NoPla
             share, fewest = best.dwellings / model.demand.dwellings.sum(), fewest_that_will_do(model, clock)
             more = f"--stops {fewest}" if fewest <= MAX_STOPS else "a smaller --area"
             return StandardNotMetError(
-                f"--require-standard cannot hold: {stops} can put at most {share:.1%} of dwellings within "
-                f"{settings.within:g} m. Give {more}, or {lower_standard(share)}."
+                f"--require-standard cannot hold: {stops} can put at most {coverage_text(share, settings.standard)} of "
+                f"dwellings within {settings.within:g} m. Give {more}, or {lower_standard(share)}."
             )
     if (settings.max_length or settings.max_minutes) and (too_long := _too_long(model, counts, stops, clock)):
         return (NoPlanError if problem.cover is None else StandardNotMetError)(too_long)

@@ -13,7 +13,7 @@ from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.cover import fewest_stops
 from stopsfirst.solve.problem import Cover
 from stopsfirst.solve.recommendation import search_study
-from stopsfirst.study.measures import NEARLY_THE_BEST, ROUNDING
+from stopsfirst.study.measures import NEARLY_THE_BEST, ROUNDING, coverage_text
 from stopsfirst.study.model import Model
 
 _AUTO_COUNTS = 5
@@ -106,8 +106,9 @@ def lower_standard(coverage: float) -> str:
 def out_of_reach(model: Model) -> str:
     """Say why no number of stops meets the standard, and what would help."""
     settings = model.settings
+    most = coverage_text(model.most_coverage, settings.standard)
     return (
-        f"A stop at every candidate ({len(model.candidates)} in all) would put only {model.most_coverage:.1%} of "
+        f"A stop at every candidate ({len(model.candidates)} in all) would put only {most} of "
         f"dwellings within {settings.within:g} m, so neither more stops nor --require-standard would meet "
         f"{settings.standard:g}%. Try to {_more_candidates(model)}, or look for footpaths with --suggest-paths 3."
     )
@@ -143,8 +144,9 @@ def _check_candidates(model: Model) -> None:
             "(stopsfirst inspect shows where they do not), or give --walk detour."
         )
     if settings.require_standard and not model.can_meet_standard:
+        most = coverage_text(model.most_coverage, settings.standard)
         raise StandardNotMetError(
-            f"--require-standard cannot hold: all candidates together put only {model.most_coverage:.1%} of "
+            f"--require-standard cannot hold: all candidates together put only {most} of "
             f"dwellings within {settings.within:g} m. Give {lower_standard(model.most_coverage)}, "
             f"or {_more_candidates(model)}."
         )

@@ -12,7 +12,7 @@ from stopsfirst.settings.study import MAX_ROUTES
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.median import choose_stops
 from stopsfirst.solve.routes.search import Routes, fewest_routes, search_routes, within_limits
-from stopsfirst.study.measures import meets, patronage
+from stopsfirst.study.measures import coverage_text, meets, patronage
 from stopsfirst.study.model import Model
 from stopsfirst.study.routes import FoundPlan
 from stopsfirst.study.searching.conflicts import limits_of, why_no_plan
@@ -110,7 +110,8 @@ def _searched(model: Model, routes: int, found: dict[int, Routes | None]) -> Sea
     if not plans:
         most = max(own.covered for own in by_count.values()) / model.demand.dwellings.sum()
         raise StandardNotMetError(
-            f"--require-standard cannot hold: the best {counted(routes, 'route')} found put {most:.1%} of dwellings "
-            f"within {settings.within:g} m. Give more --routes or --stops, or {lower_standard(most)}."
+            f"--require-standard cannot hold: the best {counted(routes, 'route')} found put "
+            f"{coverage_text(most, settings.standard)} of dwellings within {settings.within:g} m. "
+            f"Give more --routes or --stops, or {lower_standard(most)}."
         )
     return Searched([*plans.values()], plans[max(plans)], {n: by_count[n].bound for n in plans}, False, notes)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from stopsfirst.notes import Note, counted
-from stopsfirst.study.measures import ROUNDING
+from stopsfirst.study.measures import ROUNDING, coverage_text
 from stopsfirst.study.model import Model
 from stopsfirst.study.searching.works import WORTH_BUILDING
 
@@ -56,5 +56,6 @@ def _harm_of_ban(never: Model) -> str:
     allowed = _with(never, "allow")
     banned, most = never.most_coverage, allowed.most_coverage
     if (allowed.can_meet_standard and not never.can_meet_standard) or most - banned > WORTH_BUILDING + ROUNDING:
-        return f"at most {banned:.1%} of dwellings could be within {settings.within:g} m, against {most:.1%}"
+        without, with_them = (coverage_text(share, settings.standard) for share in (banned, most))
+        return f"at most {without} of dwellings could be within {settings.within:g} m, against {with_them}"
     return ""

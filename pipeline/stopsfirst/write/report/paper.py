@@ -5,10 +5,11 @@ from __future__ import annotations
 import pandas as pd
 
 from stopsfirst.notes import counted
+from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.measuring.tables import paper_tables
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.report.tables import Table
-from stopsfirst.write.wording import NONE, coverage, km, metres, numbers
+from stopsfirst.write.wording import NONE, km, metres, numbers
 
 _LONGEST_WALKS = 10
 
@@ -59,7 +60,7 @@ def _counts(study: StudyData, table: pd.DataFrame) -> Table:
         "Stop spacing": metres(table.spacing_m),
         "Mean walk": metres(table.mean_walk_m),
         "Within 200 m, direct": numbers(table.within_200m_direct, ".1%"),
-        "Coverage": [coverage(share, study.number("standard")) for share in table.coverage],
+        "Coverage": [coverage_text(share, study.number("standard")) for share in table.coverage],
         "Beaten by": [counts or NONE for counts in table.beaten_by],
     }
     remark = "A count is beaten by another that gives as much access for no longer a ride."
