@@ -10,7 +10,9 @@ import geopandas as gpd
 import pandas as pd
 
 from stopsfirst.api.layered import Layered
-from stopsfirst.study.advising.summary import complies, headline, sentences
+from stopsfirst.study.advising.findings import complies
+from stopsfirst.study.advising.headline import headline
+from stopsfirst.study.advising.summary import sentences
 from stopsfirst.study.choice import with_choice
 from stopsfirst.study.measuring.tables import paper_tables
 from stopsfirst.study.record import StudyData

@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from stopsfirst.batch.areas import Area
-from stopsfirst.study.advising.summary import complies, note_lines
+from stopsfirst.study.advising.facts import note_lines
+from stopsfirst.study.advising.findings import complies
 from stopsfirst.study.record import StudyData
 
 DIGEST, FIGURES = "batch_sha256", "batch_figures"

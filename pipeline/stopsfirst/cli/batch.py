@@ -60,7 +60,7 @@ def batch(**values: Any) -> None:
 
 
 def _show(result: Batch, output: str, standard: float, *, as_json: bool, quiet: bool) -> None:
-    from stopsfirst.study.advising.summary import note_lines
+    from stopsfirst.study.advising.facts import note_lines
     from stopsfirst.study.record import notes_layer
 
     failures = [("warning", f"{o.area.label} failed. {o.cause}") for o in result.outcomes if o.cause]

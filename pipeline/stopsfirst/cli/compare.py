@@ -28,7 +28,7 @@ def compare(a: str, b: str, **values: Any) -> None:
     """
     with showing_progress(quiet=values["quiet"]) as progress:
         from stopsfirst.api import comparison
-        from stopsfirst.study.advising.summary import note_lines
+        from stopsfirst.study.advising.facts import note_lines
         from stopsfirst.study.comparing.summary import comparison_sentences, dwellings_affected, homes_in_only_one
         from stopsfirst.write.changes import measure_rows
 

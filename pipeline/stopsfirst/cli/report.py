@@ -54,7 +54,8 @@ def report(result: str, choose: str | None, **values: Any) -> None:
 
 
 def _of_study(study: StudyData, choice: str | int | None, page: Path) -> dict[str, Any]:
-    from stopsfirst.study.advising.summary import complies, sentences
+    from stopsfirst.study.advising.findings import complies
+    from stopsfirst.study.advising.summary import sentences
     from stopsfirst.study.choice import with_choice
     from stopsfirst.write.report import write_page
 

@@ -9,7 +9,9 @@ from typing import Any
 import pandas as pd
 
 from stopsfirst.cli.terminal import print_json, print_lines, print_notes, print_table
-from stopsfirst.study.advising.summary import complies, note_lines, sentences, site_facts
+from stopsfirst.study.advising.facts import note_lines, site_facts
+from stopsfirst.study.advising.findings import complies
+from stopsfirst.study.advising.summary import sentences
 from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.record import StudyData
 

@@ -13,8 +13,8 @@ from stopsfirst.settings.study import CheckOptions, Settings
 from stopsfirst.solve.clock import Clock
 from stopsfirst.solve.compile import COMPILING, warm_up
 from stopsfirst.study.advising.advice import advise, existing_reach
+from stopsfirst.study.advising.facts import note_lines
 from stopsfirst.study.advising.footpaths import suggest_paths
-from stopsfirst.study.advising.summary import note_lines
 from stopsfirst.study.choice import with_choice
 from stopsfirst.study.decisions import read_decisions, read_serving
 from stopsfirst.study.measuring.plans import plan_layers

@@ -6,7 +6,8 @@ import html
 from collections.abc import Iterable, Sequence
 
 from stopsfirst.notes import counted
-from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
+from stopsfirst.study.advising.facts import note_lines, site_facts
+from stopsfirst.study.advising.summary import sentences
 from stopsfirst.study.comparing.summary import comparison_sentences
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.changes import measure_rows

@@ -12,7 +12,7 @@ from jinja2 import Template
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import counted
-from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
 from stopsfirst.write.classes import home_classes, home_shapes, street_classes

@@ -15,7 +15,7 @@ from stopsfirst.settings.option import flag
 from stopsfirst.settings.study import Settings
 from stopsfirst.settings.timetable import DEFAULT_HEADWAY_MIN
 from stopsfirst.study import measures
-from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.comparing.homes import paired_homes
 from stopsfirst.study.comparing.layers import KIND, OF_EACH_SIDE, SIDES
 from stopsfirst.study.record import FORMAT, StudyData, notes_layer

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.spatial.distance import cdist
 
 from stopsfirst.notes import counted
-from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme

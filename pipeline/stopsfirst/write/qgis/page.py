@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import Element
 
-from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.comparing.layers import is_comparison
 from stopsfirst.study.comparing.summary import changes, side_name
 from stopsfirst.study.record import StudyData

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from stopsfirst.notes import counted
-from stopsfirst.study.advising.summary import complies, drawn_and_rival
+from stopsfirst.study.advising.findings import complies, drawn_and_rival
 from stopsfirst.study.measures import meets
 from stopsfirst.study.recommend import SEARCHED, choose, eligible, merit
 from stopsfirst.study.record import StudyData

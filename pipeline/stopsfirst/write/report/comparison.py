@@ -7,7 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from stopsfirst.study.advising.summary import note_lines
+from stopsfirst.study.advising.facts import note_lines
 from stopsfirst.study.comparing.layers import SIDES
 from stopsfirst.study.comparing.summary import changes, side_name
 from stopsfirst.study.record import StudyData

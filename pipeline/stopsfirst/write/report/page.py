@@ -12,7 +12,8 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stopsfirst.notes import counted
-from stopsfirst.study.advising.summary import note_lines, sentences, site_facts
+from stopsfirst.study.advising.facts import note_lines, site_facts
+from stopsfirst.study.advising.summary import sentences
 from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme

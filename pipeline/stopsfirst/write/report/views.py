@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from stopsfirst.network.graphs import Bools, Floats, Ints
-from stopsfirst.study.advising.summary import headline
+from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.measures import meets
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.report import drives
