@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from itertools import groupby, pairwise
 
 import geopandas as gpd
 import numpy as np
@@ -17,6 +17,7 @@ from stopsfirst.network.hills import Slopes
 from stopsfirst.network.links import Links
 from stopsfirst.network.walks import Walks
 from stopsfirst.notes import Note
+from stopsfirst.study.measures import minutes
 from stopsfirst.study.routes import Arcs, arcs_from_text, arcs_to_text, first_passed
 
 FORMAT = "1"
@@ -35,6 +36,11 @@ class Trip:
     stops: pd.DataFrame
     """In the order passed, with their candidates' fields, and as `step` the arcs driven by then."""
     u_turn_steps: tuple[int, ...]
+
+    @property
+    def legs(self) -> list[Arcs]:
+        """The arcs to each stop in turn, and from the last to the end."""
+        return [self.arcs[start:end] for start, end in pairwise([0, *self.stops.step, len(self.arcs)])]
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,6 +123,21 @@ class StudyData:
                 trips.append(Trip(route_no, 1, back, own, tuple(s - len(arcs) for s in u_turns if s > len(arcs))))
         return trips
 
+    def termini(self, trip: Trip) -> tuple[str, str]:
+        """Where a trip starts and ends: 'entry' or 'exit'."""
+        far = "exit" if self.is_through else "entry"
+        return (far, "entry") if trip.direction else ("entry", far)
+
+    def minutes_of(self, trip: Trip) -> float:
+        """The time for a trip, with its stops."""
+        return float(minutes(self.cost_along(trip.arcs)[-1], len(trip.stops), self.speed_kmh))
+
+    def streets_of(self, trip: Trip) -> list[str]:
+        """[leg]: the names of the streets that it drives, in order."""
+        names = self.links.frame["name"].tolist()
+        named = ([names[arc >> 1] for arc in leg if names[arc >> 1]] for leg in trip.legs)
+        return [", ".join(name for name, _ in groupby(leg)) for leg in named]
+
     def cost_along(self, arcs: Sequence[int]) -> Floats:
         """[step]: the cost of a drive after so many of its arcs, from none to all."""
         turnarounds = set(self.layers["turnarounds"].node) if "turnarounds" in self.layers else set()
@@ -158,6 +179,11 @@ class StudyData:
             self.number("detour") if self.run["walk"] == "detour" else None,
             slopes,
         )
+
+
+def covered(homes: pd.DataFrame, within_m: float) -> pd.Series:
+    """[home]: whether it is within the standard of a new stop, or within the reach of an existing one."""
+    return homes.covered.astype(bool) if "covered" in homes else homes.walk_m <= within_m
 
 
 def serving_nodes(stops: pd.DataFrame) -> list[set[int]]:

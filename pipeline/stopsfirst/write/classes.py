@@ -8,7 +8,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from stopsfirst.study.record import StudyData
+from stopsfirst.read.vocabulary.roads import TIERS
+from stopsfirst.study.record import StudyData, covered
 from stopsfirst.write import scheme
 
 
@@ -19,11 +20,6 @@ def home_shapes(study: StudyData) -> gpd.GeoDataFrame:
         return homes
     outlines = study.layers["lots"].set_index("home_id").geometry.reindex(homes.home_id).set_axis(homes.index)
     return homes.set_geometry(outlines.fillna(homes.geometry))
-
-
-def covered(homes: pd.DataFrame, within_m: float) -> pd.Series:
-    """[home]: whether it is within the standard of a new stop, or within the reach of an existing one."""
-    return homes.covered.astype(bool) if "covered" in homes else homes.walk_m <= within_m
 
 
 def covered_by_existing(homes: pd.DataFrame, within_m: float) -> pd.Series:
@@ -64,7 +60,7 @@ def derived(roads: pd.DataFrame) -> pd.Series:
 
 def street_classes(roads: gpd.GeoDataFrame) -> Iterator[tuple[str, scheme.Street, gpd.GeoDataFrame]]:
     """Yield the key, look and links of each class of street that there is, in the order of drawing."""
-    tier = roads.tier.where(roads.tier.isin(scheme.TIERS), "open") if has_tiers(roads) else "open"
+    tier = roads.tier.where(roads.tier.isin(TIERS), "open") if has_tiers(roads) else "open"
     key = np.where(roads.bus != "none", tier, np.where(roads.street, "closed", "footpath"))
     for name, street in scheme.STREETS.items():
         if len(own := roads[derived(roads) if name == "derived" else key == name]):

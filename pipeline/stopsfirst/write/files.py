@@ -14,6 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stopsfirst.errors import OutputError
 from stopsfirst.read.formats.database import is_locked
+from stopsfirst.read.formats.files import expanded
 from stopsfirst.read.formats.scratch import LOCK, working_folder
 
 PathLike = str | os.PathLike[str]
@@ -29,7 +30,7 @@ def check_output(
     overwrite: bool,
 ) -> Path:
     """Refuse an output that cannot be written, or must not be. Call this before any long work."""
-    path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for a name such as ~plan.gpkg)
+    path = expanded(path)
     try:
         if path.exists() and any(source.exists() and path.samefile(source) for source in inputs):
             raise OutputError(f"{path} is an input, and is never written over. Give the output another name.")
@@ -56,7 +57,7 @@ def check_output(
 
 def made_folder(path: PathLike) -> Path:
     """Make a folder for outputs, if it is not there."""
-    folder = Path(os.path.expanduser(path))  # noqa: PTH111
+    folder = expanded(path)
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import warnings
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -14,8 +13,8 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground, on_earth
-from stopsfirst.read.formats.database import refuse_locked
-from stopsfirst.read.formats.database import run_table as run_table
+from stopsfirst.read.formats.database import refuse_locked, run_table
+from stopsfirst.read.formats.files import expanded
 from stopsfirst.read.formats.scratch import plain_for_reading, plain_for_writing
 from stopsfirst.study.comparing.layers import COMPARISON_LAYERS, OF_EVERY_COMPARISON, is_comparison
 from stopsfirst.study.layers import LAYERS, MAY_BE_NULL, OF_EVERY_STUDY
@@ -70,7 +69,7 @@ def read_result(path: PathLike) -> StudyData:
 
 def read_study_or_comparison(path: PathLike) -> StudyData:
     """Read either back whole."""
-    path = Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for a name such as ~plan.gpkg)
+    path = expanded(path)
     if not path.is_file():
         raise InputError(f"There is no file {path}. Give the GeoPackage that stopsfirst plan wrote.")
     refuse_locked(path, path.name)

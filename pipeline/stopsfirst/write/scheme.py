@@ -25,7 +25,6 @@ ALREADY_SERVED_LABEL = "Near an existing stop"
 EXIT = "#8A9097"
 WORKS_CAPTIONS = {"turnaround": "Build turnaround", "widen": "Widen street", "corner": "Ease corner"}
 """What a map writes beside each kind of works."""
-TIERS = ("main", "local", "tight")
 
 _ROUTES = (ROUTE, "#8E2FA8", "#00808C", "#8C510A", "#D01C8B", "#3B3FC4", "#6B6B00")
 """Dark enough for a stop's number in white, and apart from the colours of homes."""

@@ -88,7 +88,7 @@ def minutes_label(study: StudyData) -> str:
     """Say what a plan's minutes are the time of."""
     if route_numbers(study.layers["plan_stops"]).max() > 1:
         return "Minutes for a trip of each route, added up"
-    return "Minutes for one trip" + (", entry to exit" if "exit" in study.layers else "")
+    return "Minutes for one trip" + (", entry to exit" if study.is_through else "")
 
 
 def access_label(study: StudyData) -> str:

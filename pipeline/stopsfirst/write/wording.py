@@ -50,9 +50,7 @@ def leading_figures(study: StudyData, plan: pd.Series) -> dict[str, str]:
         "Length": km(plan.length_m),
         "Coverage": coverage_text(plan.coverage, study.number("standard")),
     }
-    return figures | (
-        {"Works": str(plan.n_works)} if study.run.get("bus", "any") != "any" else {"U-turns": str(plan.u_turns)}
-    )
+    return figures | ({"U-turns": str(plan.u_turns)} if study.fits_anywhere else {"Works": str(plan.n_works)})
 
 
 def plan_columns(study: StudyData, plans: pd.DataFrame) -> dict[str, list[str]]:

@@ -51,12 +51,17 @@ def is_named_zip(path: Path) -> bool:
     return _FORMAT_OF.get(path.suffix.lower()) == "zip"
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """Put the home folder for a leading ~."""
+    return Path(os.path.expanduser(path))  # noqa: PTH111 (pathlib's raises for a name such as ~plan.gpkg)
+
+
 def local_path(given: Any) -> Path:
     """Return the absolute path of a file or folder that exists."""
     text = os.fspath(given)
     if re.match(r"[a-zA-Z][\w+]+://|[/\\]vsi\w+", text):
         raise InputError(f"{text} is an address, and only files are read. Download it, and give the file.")
-    path = Path(os.path.expanduser(text)).absolute()  # noqa: PTH111 (pathlib's raises for an unknown ~name)
+    path = expanded(text).absolute()
     if not text.strip() or not os.path.exists(path):  # noqa: PTH110 (pathlib's raises for an impossible name)
         raise InputError(f"{text} does not exist. Check its name and its folder.")
     if path.suffix.lower() in _SIDECARS[".shp"]:

@@ -42,3 +42,8 @@ def note_lines(notes: pd.DataFrame) -> list[tuple[str, str]]:
         if len(located):
             lines.append((level, f"{len(located):,} places, such as: " * (len(located) > 1) + located.iloc[0]))
     return lines
+
+
+def warnings_first(notes: pd.DataFrame) -> list[tuple[str, str]]:
+    """Return `note_lines` with the warnings at the top."""
+    return sorted(note_lines(notes), key=lambda note: note[0] != "warning")

@@ -9,7 +9,7 @@ import shapely
 
 from stopsfirst.network.graphs import Ints
 from stopsfirst.notes import Note, counted
-from stopsfirst.study.record import StudyData
+from stopsfirst.study.record import StudyData, covered
 
 SAME_PLACE_M = 10.0
 """Redrawing a lot moves its middle by less than this."""
@@ -53,7 +53,7 @@ def _walks(study: StudyData) -> gpd.GeoDataFrame:
     homes, lots = study.layers["homes"], study.layers.get("lots")
     outlines = {} if lots is None else dict(zip(lots.home_id, lots.geometry, strict=True))
     return homes[["source_id", "dwellings", "walk_m", "geometry"]].assign(
-        covered=homes.get("covered", homes.walk_m <= study.number("within")).astype(bool),
+        covered=covered(homes, study.number("within")),
         outline=pd.Series([outlines.get(home_id) for home_id in homes.home_id], homes.index, object),
     )
 

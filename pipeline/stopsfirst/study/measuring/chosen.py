@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from itertools import groupby, pairwise
 
 import geopandas as gpd
 import numpy as np
@@ -113,16 +112,11 @@ def _of_trips(study: StudyData, trips: Sequence[Trip], frames: Sequence[gpd.GeoD
 
 
 def _legs(study: StudyData, trip: Trip) -> gpd.GeoDataFrame:
-    names = study.links.frame["name"].tolist()
-    legs = [trip.arcs[start:end] for start, end in pairwise([0, *trip.stops.step, len(trip.arcs)])]
-    lines = [study.links.line(leg) for leg in legs]
-    streets = [
-        ", ".join(name for name, _ in groupby(names[arc >> 1] for arc in leg if names[arc >> 1])) for leg in legs
-    ]
+    lines = [study.links.line(leg) for leg in trip.legs]
     fields = {
         "from_seq": [0, *trip.stops.seq],
         "to_seq": [*trip.stops.seq, 0],
         "length_m": shapely.length(lines),
-        "streets": streets,
+        "streets": study.streets_of(trip),
     }
     return gpd.GeoDataFrame(fields, geometry=lines)

@@ -10,7 +10,7 @@ import pandas as pd
 import shapely
 
 from stopsfirst.errors import InputError
-from stopsfirst.study.measures import DWELL_MIN, minutes
+from stopsfirst.study.measures import DWELL_MIN
 from stopsfirst.study.measuring.platforms import platforms
 from stopsfirst.study.record import StudyData, Trip
 from stopsfirst.study.routes import arcs_from_text
@@ -53,17 +53,16 @@ def reversed_loop(study: StudyData, loop: Trip) -> Trip:
 
 def pattern_of(study: StudyData, trip: Trip) -> Pattern:
     """Time a trip as a plan's `minutes` field does: its cost at the study's speed, and a wait at each stop."""
-    line, through = study.links.line(trip.arcs), "exit" in study.layers
-    total_min = minutes(study.cost_along(trip.arcs)[-1], len(trip.stops), study.speed_kmh)
+    line, through = study.links.line(trip.arcs), study.is_through
+    total_min = study.minutes_of(trip)
     stops: list[dict[str, Any]] = [
         {"stop_id": f"{stop.seq}{'r' * trip.direction}", "name": stop_name(stop.name, stop.seq)}
         | {"point": stop.geometry, "along_m": stop.along_m, "arrives": stop.minutes, "waits": DWELL_MIN}
         for stop in platforms(study, trip.arcs, trip.stops).itertuples()
     ]
-    ends = ["entry", "exit" if through else "entry"][:: -1 if trip.direction else 1]
     first, last = (
         {"stop_id": end, "name": end.capitalize(), "point": shapely.get_point(line, vertex), "waits": 0.0}
-        for end, vertex in zip(ends, (0, -1), strict=True)
+        for end, vertex in zip(study.termini(trip), (0, -1), strict=True)
     )
     if stops[0]["along_m"] <= _AT_TERMINUS_M:
         # A trip leaves on the minute, so the wait at a first stop is spent at the end, between trips.

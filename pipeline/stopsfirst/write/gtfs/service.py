@@ -9,6 +9,7 @@ from itertools import chain, cycle, groupby
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, counted
+from stopsfirst.settings.option import flag
 from stopsfirst.settings.timetable import DAYS, DEFAULT_HEADWAY_MIN, Timetable
 from stopsfirst.study import measures
 from stopsfirst.study.measuring.platforms import driving_side
@@ -95,7 +96,7 @@ def service_of(study: StudyData, asked: Timetable) -> Service:
     zone = nearest_zone(*study.ground.centre) if asked.timezone is None else named_zone(asked.timezone)
     start, end = _dates(asked)
     departures_s = tuple(replace(asked, headway=headway).departures_s(headway))
-    alternate = asked.alternate and len(departures_s) > 1 and "exit" not in study.layers
+    alternate = asked.alternate and len(departures_s) > 1 and not study.is_through
     settled = replace(asked, headway=headway, timezone=zone, start_date=start, end_date=end, alternate=alternate)
     lines = []
     for _, (trip, *back) in groupby(study.trips(), lambda trip: trip.route_no):
@@ -140,7 +141,7 @@ def _notes(study: StudyData, asked: Timetable, settled: Timetable) -> Iterator[N
         message = f"The service ended on {settled.end_date}, so journey planners will show no buses today."
         yield Note("warning", "service_ended", message)
     if asked.alternate and not settled.alternate:
-        cause = "A through route runs both ways already" if "exit" in study.layers else "There is one trip a day"
+        cause = "A through route runs both ways already" if study.is_through else "There is one trip a day"
         yield Note("warning", "nothing_to_alternate", f"{cause}, so --alternate changes nothing.")
     if asked.headway is None:
         source = "as in the study" if study.run["headway"] else "which is assumed"
@@ -148,7 +149,7 @@ def _notes(study: StudyData, asked: Timetable, settled: Timetable) -> Iterator[N
         yield Note("info", "headway_assumed", message)
     usual = Timetable()
     if defaults := [
-        f"--{name.replace('_', '-')} {getattr(settled, name)}"
+        f"{flag(name)} {getattr(settled, name)}"
         for name in ("hours", "days", "start_date", "end_date", "route_name", "agency", "agency_url")
         if getattr(asked, name) == getattr(usual, name)
     ]:
@@ -162,6 +163,6 @@ def _notes(study: StudyData, asked: Timetable, settled: Timetable) -> Iterator[N
     if works := len(study.layers.get("works", ())):
         message = f"The plan needs works in {counted(works, 'place')} before a bus can keep to this timetable."
         yield Note("warning", "works_needed", message)
-    slower = ", less in turns and local streets," * (study.run.get("bus", "any") != "any")
+    slower = "" if study.fits_anywhere else ", less in turns and local streets,"
     message = f"Times assume {study.speed_kmh:g} km/h{slower} and {measures.DWELL_MIN * 60:.0f} s at each stop."
     yield Note("info", "times_modelled", message)

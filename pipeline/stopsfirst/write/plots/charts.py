@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from stopsfirst.notes import counted
 from stopsfirst.study.measures import meets
 from stopsfirst.study.measuring.tables import counts_table
-from stopsfirst.study.record import StudyData
+from stopsfirst.study.record import StudyData, covered
 from stopsfirst.write import scheme
-from stopsfirst.write.classes import covered, covered_by_existing
+from stopsfirst.write.classes import covered_by_existing
 from stopsfirst.write.plots.axes import INK, QUIET_INK, SMALL_PT, Style, axes_or_new, head
 from stopsfirst.write.shown import access_label, front_of, minutes_label, plan_name
 

@@ -14,9 +14,9 @@ from scipy.spatial.distance import cdist
 from stopsfirst.notes import counted
 from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.recommend import SEARCHED
-from stopsfirst.study.record import StudyData
+from stopsfirst.study.record import StudyData, covered
 from stopsfirst.write import scheme
-from stopsfirst.write.classes import covered, home_classes, home_shapes, street_classes
+from stopsfirst.write.classes import home_classes, home_shapes, street_classes
 from stopsfirst.write.plots import marks
 from stopsfirst.write.plots.axes import INK, Style, axes_or_new, head
 from stopsfirst.write.plots.canvas import Canvas

@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element
 import pandas as pd
 
 from stopsfirst.notes import counted
+from stopsfirst.read.vocabulary.roads import TIERS
 from stopsfirst.study.record import StudyData
 from stopsfirst.write import scheme
 from stopsfirst.write.classes import derived, has_tiers
@@ -82,8 +83,8 @@ def by_street(roads: pd.DataFrame) -> Iterator[Rule]:
     """Class the roads as `classes.street_classes` does, with a rule for each tier that an edit could give."""
     where = {"footpath": "bus = 'none' AND NOT street", "closed": "bus = 'none' AND street", "open": "bus <> 'none'"}
     if has_tiers(roads):
-        where |= {tier: f"bus <> 'none' AND tier = '{tier}'" for tier in scheme.TIERS}
-        where["open"] += f" AND coalesce(tier, '') NOT IN {scheme.TIERS}"
+        where |= {tier: f"bus <> 'none' AND tier = '{tier}'" for tier in TIERS}
+        where["open"] += f" AND coalesce(tier, '') NOT IN {TIERS}"
     if derived(roads).any():
         where["derived"] = "derived"
     for level, (name, street) in reversed(list(enumerate(scheme.STREETS.items()))):

@@ -5,8 +5,6 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-import pandas as pd
-
 from stopsfirst.notes import counted
 from stopsfirst.study.advising.findings import complies, drawn_and_rival
 from stopsfirst.study.measures import meets
@@ -54,7 +52,7 @@ def verdicts(study: StudyData) -> list[tuple[str, str]]:
 
 def reasons(study: StudyData) -> str:
     """Say how the recommended plan was picked, and under which of the planner's own conditions."""
-    shared = _recommended(study).kind == "routes"
+    shared = study.recommended.kind == "routes"
     lines = (
         ["The stops were shared among the routes, and each route then improved with the others held."]
         if shared
@@ -68,7 +66,7 @@ def reasons(study: StudyData) -> str:
 def shortlist(study: StudyData) -> Table:
     """List the chosen and recommended plans, any with works, the best of every other count, and the two extremes."""
     plans, standard = study.layers["plans"].set_index("plan_id", drop=False), study.number("standard")
-    score, pool, recommended = merit(plans, study.number("min_gain")), eligible(plans, standard), _recommended(study)
+    score, pool, recommended = merit(plans, study.number("min_gain")), eligible(plans, standard), study.recommended
     labels = {
         study.plan().plan_id: "Given" if study.plan().kind == "given" else "Chosen",
         recommended.plan_id: "Recommended",
@@ -121,17 +119,12 @@ def hills(study: StudyData) -> str:
     )
 
 
-def _recommended(study: StudyData) -> pd.Series:
-    plans = study.layers["plans"]
-    return plans[plans.recommended].iloc[0]
-
-
 def _weighing(study: StudyData) -> list[str]:
     plans, standard = study.layers["plans"], study.number("standard")
     searched, pool = plans[plans.kind.isin(SEARCHED)], eligible(plans, standard)
     low, high = searched.n_stops.min(), searched.n_stops.max()
     counts = counted(low, "stop") if low == high else f"{low} to {high} stops"
-    met, name = meets(pool.coverage, standard).any(), f"plan {_recommended(study).plan_id}"
+    met, name = meets(pool.coverage, standard).any(), f"plan {study.recommended.plan_id}"
     charge = f", once each further stop has to add {study.number('min_gain'):g}%" if low < high else ""
     lines = [f"The search found {counted(len(searched), 'plan')} of {counts}, trading the walk against the ride."]
     if not met:

@@ -7,7 +7,7 @@ from typing import Any
 
 import geopandas as gpd
 
-from stopsfirst.study.advising.facts import note_lines
+from stopsfirst.study.advising.facts import warnings_first
 from stopsfirst.study.comparing.layers import SIDES
 from stopsfirst.study.comparing.summary import changes, side_name
 from stopsfirst.study.record import StudyData
@@ -45,7 +45,7 @@ def write_comparison_page(comparison: StudyData, path: Path) -> None:
         walk_classes=(),
         most_routes=max(len(side["routes"]) for side in sides),
         changes=changes(comparison),
-        notes=sorted(note_lines(comparison.layers["notes"]), key=lambda note: note[0] != "warning"),
+        notes=warnings_first(comparison.layers["notes"]),
         measures=Table("The two chosen plans", ["", "A", "B", "Change"], measure_rows(comparison), remark),
         classes=[(own, "".join(alike.path), number(alike.dwellings.sum())) for own, alike in change_classes(homes)],
         sides=sides,

@@ -12,7 +12,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from stopsfirst.notes import counted
-from stopsfirst.study.advising.facts import note_lines, site_facts
+from stopsfirst.study.advising.facts import site_facts, warnings_first
 from stopsfirst.study.advising.summary import sentences
 from stopsfirst.study.recommend import SEARCHED
 from stopsfirst.study.record import StudyData
@@ -86,7 +86,7 @@ def _words(study: StudyData) -> dict[str, Any]:
         "paper": [part for table in of_the_paper(study) for part in table.parts()],
         "settings": tables.settings(study),
         "facts": site_facts(study),
-        "notes": sorted(note_lines(study.layers["notes"]), key=lambda note: note[0] != "warning"),
+        "notes": warnings_first(study.layers["notes"]),
     }
 
 

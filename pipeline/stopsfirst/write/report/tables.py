@@ -5,14 +5,12 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
-from itertools import groupby, pairwise
 
 import numpy as np
 
 from stopsfirst.settings.option import flag
 from stopsfirst.settings.site import SiteOptions
 from stopsfirst.settings.study import CheckOptions, Settings
-from stopsfirst.study.measures import minutes
 from stopsfirst.study.measuring.platforms import platforms
 from stopsfirst.study.record import StudyData, Trip
 from stopsfirst.write.shown import existing_in_use
@@ -148,17 +146,14 @@ def settings(study: StudyData) -> Table:
 
 def _running(study: StudyData, trip: Trip, *, several: bool, last: bool) -> Table:
     kerbs = platforms(study, trip.arcs, trip.stops).set_index("seq").loc[trip.stops.seq]
-    steps, names = [0, *trip.stops.step, len(trip.arcs)], study.links.frame["name"].tolist()
-    ways = [[names[arc >> 1] for arc in trip.arcs[start:end] if names[arc >> 1]] for start, end in pairwise(steps)]
-    driven_m = study.links.driven_m(trip.arcs)[steps]
-    start, end = ("entry", "exit" if "exit" in study.layers else "entry")[:: -1 if trip.direction else 1]
-    total_min = minutes(study.cost_along(trip.arcs)[-1], len(kerbs), study.speed_kmh)
+    driven_m = study.links.driven_m(trip.arcs)[[0, *trip.stops.step, len(trip.arcs)]]
+    start, end = study.termini(trip)
     columns = {
         "To": [*(f"{seq}. {name}" for seq, name in kerbs["name"].items()), f"The {end}"],
-        "By way of": [", ".join(name for name, _ in groupby(way)) or NONE for way in ways],
+        "By way of": [streets or NONE for streets in study.streets_of(trip)],
         "Leg": metres(np.diff(driven_m)),
         "So far": [km(so_far_m) for so_far_m in driven_m[1:]],
-        "Minutes": numbers([*kerbs.minutes, total_min], ",.1f"),
+        "Minutes": numbers([*kerbs.minutes, study.minutes_of(trip)], ",.1f"),
         "Platform": [*(study.ground.describe(point).replace(",", ", ") for point in kerbs.geometry), NONE],
     }
     remark = (

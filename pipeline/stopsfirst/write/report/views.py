@@ -105,7 +105,7 @@ def figures(study: StudyData, plan: pd.Series, beyond: float) -> dict[str, str]:
         "Access": number(plan.utility, ",.1f"),
         "Patronage": number(plan.patronage, ",.1f"),
         "Proven": proof(plan),
-        **({} if "exit" in study.layers else {"Runs in reverse": "Yes" if plan.reversible else "No"}),
+        **({} if study.is_through else {"Runs in reverse": "Yes" if plan.reversible else "No"}),
     }
     if "buses" in plan:
         shown |= {
