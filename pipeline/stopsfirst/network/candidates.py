@@ -56,7 +56,7 @@ def mid_block(links: Links, entry: int, spacing_m: float, area: shapely.Geometry
     for block in blocks(links, links.flag("street") | usable):
         if block.roundabout:
             continue
-        along = np.linspace(0, block.length_m, max(1, round(block.length_m / spacing_m)) + 1)[1:-1]
+        along = block.marks(spacing_m)
         clear = along[np.minimum(along, block.length_m - along) >= ONE_JUNCTION_M]
         points += list(shapely.line_interpolate_point(links.line(block.arcs), clear))
     found = np.array(points, dtype=object)

@@ -14,7 +14,7 @@ import shapely
 from stopsfirst.network.bus import Bus
 from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.junctions import blocks, is_round
-from stopsfirst.network.links import Links
+from stopsfirst.network.links import Links, backwards
 from stopsfirst.network.tiers import MAIN_CLASSES
 
 CARRIAGEWAY_M = 7.0
@@ -99,7 +99,7 @@ def _short_cycles(links: Links, among: Bools, limit_m: float) -> list[tuple[int,
     graph = nx.DiGraph()
     # A node in the middle of each direction keeps parallel blocks apart.
     for i, block in enumerate(short):
-        for arcs in (block.arcs, _backwards(block.arcs)):
+        for arcs in (block.arcs, backwards(block.arcs)):
             if links.drivable[list(arcs)].all():
                 graph.add_edge(int(links.tail[arcs[0]]), arcs, block=i, metres=block.length_m)
                 graph.add_edge(arcs, int(links.head[arcs[-1]]), block=i, metres=0.0)
@@ -107,7 +107,7 @@ def _short_cycles(links: Links, among: Bools, limit_m: float) -> list[tuple[int,
     for i, block in enumerate(short):
         if block.arcs not in graph:
             continue
-        for arcs in (block.arcs, _backwards(block.arcs))[: 1 if block.one_way else 2]:
+        for arcs in (block.arcs, backwards(block.arcs))[: 1 if block.one_way else 2]:
             try:
                 metres, path = nx.single_source_dijkstra(
                     graph,
@@ -156,14 +156,14 @@ def _best_ways(links: Links, link_cost: Floats, arcs: tuple[int, ...], gates: Se
     twice, ways = arcs + arcs, []
     for start, end in permutations(gates, 2):
         ahead = twice[start : end + len(arcs) * (end < start)]
-        back = _backwards(twice[end : start + len(arcs) * (start < end)])
+        back = backwards(twice[end : start + len(arcs) * (start < end)])
         ways.append(min(ahead, back, key=lambda way: _cost(links, link_cost, np.array(way))))
     return ways
 
 
 def _unused_turns(arcs: tuple[int, ...], gates: Sequence[int], ways: list[tuple[int, ...]]) -> list[int]:
     """Return the gates that none of some ways passes, in either direction."""
-    used = {turn for way in ways for either in (way, _backwards(way)) for turn in pairwise(either)}
+    used = {turn for way in ways for either in (way, backwards(way)) for turn in pairwise(either)}
     return [gate for gate in gates if (arcs[gate - 1], arcs[gate]) not in used]
 
 
@@ -171,7 +171,3 @@ def _cost(links: Links, link_cost: Floats, way: Ints) -> tuple[float, int]:
     """Order the two ways round. The lowest link breaks a tie alike in both directions."""
     cost = round(float(link_cost[way >> 1].sum()), 3) if links.drivable[way].all() else math.inf
     return cost, int(way.min() >> 1)
-
-
-def _backwards(arcs: tuple[int, ...]) -> tuple[int, ...]:
-    return tuple(arc ^ 1 for arc in reversed(arcs))

@@ -7,7 +7,7 @@ import numpy as np
 from stopsfirst.network.bends import Bends
 from stopsfirst.network.graphs import Ints
 from stopsfirst.network.junctions import Block
-from stopsfirst.network.links import Links
+from stopsfirst.network.links import Links, backwards
 
 
 def turning_back(links: Links, bends: Bends, short: list[Block], degrees: float) -> set[tuple[int, int]]:
@@ -17,7 +17,7 @@ def turning_back(links: Links, bends: Bends, short: list[Block], degrees: float)
     """
     found = set()
     for block in short:
-        for arcs in (np.array(block.arcs), np.array(block.arcs[::-1]) ^ 1):
+        for arcs in (np.array(block.arcs), np.array(backwards(block.arcs))):
             if not links.drivable[arcs].all():
                 continue
             first, last = int(arcs[0]), int(arcs[-1])

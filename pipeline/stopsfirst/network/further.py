@@ -53,7 +53,7 @@ def further_places(
 def _along_blocks(links: Links, among: Bools) -> np.ndarray:
     points = []
     for block in blocks(links, among):
-        along_m = np.linspace(0, block.length_m, max(1, round(block.length_m / _SPACING_M)) + 1)[1:-1]
+        along_m = block.marks(_SPACING_M)
         points += list(shapely.line_interpolate_point(links.line(block.arcs), along_m))
     return np.asarray(shapely.get_coordinates(points))
 

@@ -11,8 +11,8 @@ import numpy as np
 import shapely
 from scipy.spatial.distance import pdist
 
-from stopsfirst.network.graphs import Bools, Ints, chains
-from stopsfirst.network.links import Links
+from stopsfirst.network.graphs import Bools, Floats, Ints, chains
+from stopsfirst.network.links import Links, backwards
 
 ONE_JUNCTION_M = 25.0
 """Nodes that are closer than this along a street are one junction."""
@@ -40,6 +40,10 @@ class Block:
     """Whether a bus may drive it only from start to end."""
     roundabout: bool
 
+    def marks(self, spacing_m: float) -> Floats:
+        """The distances along it that part it evenly, about so far apart."""
+        return np.linspace(0, self.length_m, max(1, round(self.length_m / spacing_m)) + 1)[1:-1]
+
 
 def blocks(links: Links, among: Bools) -> list[Block]:
     """Part some of the links into blocks."""
@@ -49,7 +53,7 @@ def blocks(links: Links, among: Bools) -> list[Block]:
     for chain in chains(links.ends[ids], links.arms(among) == 2):
         arcs = [arc_of[arc] for arc in chain]
         if not all(drivable[arc] for arc in arcs):
-            arcs = [arc ^ 1 for arc in reversed(arcs)]
+            arcs = list(backwards(arcs))
         found.append(
             Block(
                 int(links.tail[arcs[0]]),

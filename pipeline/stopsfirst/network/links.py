@@ -224,6 +224,11 @@ class Links:
         return Links(pd.concat([self.frame.drop(index=list(cuts)), new], ignore_index=True)), nodes
 
 
+def backwards(arcs: Sequence[int]) -> tuple[int, ...]:
+    """Return the arcs that drive the same links the other way."""
+    return tuple(arc ^ 1 for arc in reversed(arcs))
+
+
 def _ranks(xy: Floats, axis: Floats) -> Ints:
     """[vertex]: its place in order of distance from the axis's first point, and then of bearing from the axis."""
     origin, towards = axis @ [1, 1j]

@@ -16,7 +16,7 @@ _AT_VIA_M = 0.1
 
 def named_ways(restrictions: Sequence[Restriction]) -> set[int]:
     """Return every way that a restriction names."""
-    return {way for rule in restrictions for way in (rule.from_way, rule.to_way, *rule.via_ways)}
+    return {way for rule in restrictions for way in rule.ways}
 
 
 def banned_runs(links: Links, restrictions: Sequence[Restriction]) -> tuple[frozenset[Run], int]:

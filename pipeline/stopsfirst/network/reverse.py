@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from stopsfirst.network.links import backwards
 from stopsfirst.network.turns import TurnGraph
 
 _STRAY_M = 70.0
@@ -25,7 +26,7 @@ class Reverser:
 
     def reversed(self, arcs: Sequence[int], serving: Sequence[Collection[int]]) -> _Arcs:
         """Return a loop in reverse, past the same stops and with no more U-turns; no arcs if it cannot be."""
-        turns, wanted = self.turns, [arc ^ 1 for arc in reversed(arcs)]
+        turns, wanted = self.turns, list(backwards(arcs))
         states, skipped = [turns.start], list[int]()
         for arc in wanted:
             if not skipped and (state := turns.after(states[-1], arc)) is not None:

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from stopsfirst.network.driving import U_TURN_DEGREES as U_TURN_DEGREES
 from stopsfirst.network.driving import Driving
 from stopsfirst.network.graphs import Bools, Floats, Ints, distances, sparse
 from stopsfirst.network.links import Links

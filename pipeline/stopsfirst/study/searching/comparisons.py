@@ -11,6 +11,7 @@ import shapely
 
 from stopsfirst.errors import NoPlanError
 from stopsfirst.ground import Ground
+from stopsfirst.network.links import backwards
 from stopsfirst.network.services import Loop
 from stopsfirst.network.turns import TurnGraph
 from stopsfirst.notes import Note, counted
@@ -78,7 +79,7 @@ def in_and_outs(model: Model, best_access: Sequence[FoundPlan], clock: Clock) ->
     if model.network.exit is not None:
         return [], []
     turns = model.service.turns
-    both_ways = turns.banned | {tuple(arc ^ 1 for arc in reversed(run)) for run in turns.banned}
+    both_ways = turns.banned | {backwards(run) for run in turns.banned}
     outward = replace(turns, banned=both_ways, retraced=True)
     priced = replace(outward, u_turn_cost=model.settings.u_turn_cost, built=turns.built.union(turnarounds(model)))
     found = {}
@@ -108,7 +109,7 @@ def _in_and_out(outward: TurnGraph, plan: FoundPlan, clock: Clock) -> Route | No
             return None
         through, proven, onward = list(tour.arrivals), tour.proven, rides.step[tour.arrivals[-1], ends]
     out = outward.drive(arrivals.states[[*through, ends[onward.argmin()]], 0].tolist(), home=False)
-    back = tuple(arc ^ 1 for arc in reversed(out))
+    back = backwards(out)
     return Route(plan.stops, (out + back,), proven=proven and plan.stops_proven)
 
 
