@@ -22,7 +22,7 @@ def write_heights(path):
         raster.write(np.tile(np.arange(30) * 8.0, (30, 1)), 1)
 
 
-@pytest.mark.parametrize("page", ["first-plan.md", "questions.md", "reference.md"])
+@pytest.mark.parametrize("page", ["../README.md", "first-plan.md", "questions.md", "reference.md"])
 def test_the_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "data", tmp_path / "data")
     write_heights(tmp_path / "heights.tif")
@@ -33,7 +33,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(block, {})
             continue
-        for line in block.splitlines():
+        for line in block.removeprefix("pip install .\n").splitlines():
             done = CliRunner().invoke(main, shlex.split(line, comments=True)[1:], catch_exceptions=False)
             assert done.exit_code == (3 if line.endswith("# exits 3") else 0), (line, done.output)
 

@@ -145,3 +145,7 @@ def test_access_is_close_to_that_of_the_papers_site(default):
     value = np.exp(-DECAY * walk_m)
     assert 280 <= value[:, best_stops(value, 9)].max(axis=1).sum() <= 305
     assert 170 <= walk_m[:, best_stops(value, 8)].min(axis=1).mean() <= 195
+
+
+def test_the_file_of_lots_alone_holds_the_estates_parcels():
+    assert gpd.read_file(COMMITTED.with_name("lots.gpkg")).equals(gpd.read_file(COMMITTED, layer="parcels"))

@@ -1,4 +1,6 @@
+import geopandas as gpd
 import pytest
+from shapely import LineString, Point, box
 
 import stopsfirst as sf
 from stopsfirst.network.build import Decisions, build_network
@@ -46,3 +48,15 @@ def test_the_pavement_of_a_street_closed_to_walkers_is_fronted():
 def test_when_the_roads_reach_only_some_homes_the_cure_is_an_area_round_those():
     with pytest.raises(sf.InputError, match="--area=99,9,151,21"):
         sf.plan(make_site(STREETS, [(100, 10), (150, 20), (100, 900), (200, 900), (300, 900)]))
+
+
+@pytest.mark.parametrize("degrees", range(0, 360, 45))
+def test_a_lane_inside_the_next_lot_is_not_fronted_whichever_way_is_north(degrees):
+    def turned(shapes):
+        return gpd.GeoSeries(shapes).rotate(degrees + 0.7, (0, 0))
+
+    lots = gpd.GeoDataFrame(geometry=turned([box(0, 10, 20, 70), box(20, 10, 60, 70)]))
+    lines = [LineString([(-50, 0), (30, 0), (90, 0)]), LineString([(30, 0), (30, 45)])]
+    roads = gpd.GeoDataFrame({"name": ["Street", "Lane"], "highway": ["residential", "footway"]}, geometry=turned(lines))
+    site = sf.Site.from_frames(lots, roads, turned([Point(-50, 0)])[0], units="m")
+    assert site.roads["name"][site.homes.road_id[0]] == "Street"

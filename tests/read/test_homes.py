@@ -1,7 +1,9 @@
+import numpy as np
 import pandas as pd
 import pytest
-from shapely import GeometryCollection, LineString, MultiPoint, MultiPolygon, Point, Polygon, box
+from shapely import GeometryCollection, LineString, MultiPoint, MultiPolygon, Point, Polygon, affinity, box
 
+from stopsfirst.read.shapes import inner_points
 from tests.read.plans import (
     CENTRES,
     DWELLINGS,
@@ -198,3 +200,12 @@ def test_a_lot_that_holds_the_end_of_a_short_street_is_kept_and_pointed_out():
 def test_a_list_of_flats_in_an_exported_layer_is_counted():
     homes = lots().drop(columns="dwellings").assign(**{"addr:flats": ["1-12", "7", None, "1A;1B", None, "3-4;9"]})
     assert read(parcels=homes, roads=roads()).homes.dwellings.tolist() == [12, 1, 1, 2, 1, 3]
+
+
+@pytest.mark.parametrize("degrees", [0, 37, 90, 200])
+def test_the_point_of_a_hollow_lot_turns_with_it(degrees):
+    # Its centroid is in the hollow, and nearest to the 10 m wide base.
+    lot = box(0, 0, 100, 30).difference(box(10, 10, 90, 30)).union(box(0, 0, 10, 60)).union(box(90, 0, 100, 60))
+    turned = affinity.rotate(lot, degrees, (0, 0))
+    point = affinity.rotate(inner_points(np.array([turned]))[0], -degrees, (0, 0))
+    assert point.coords[0] == pytest.approx((50, 5))

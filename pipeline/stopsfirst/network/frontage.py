@@ -78,7 +78,8 @@ def _around_other_lots(links: Links, site: SiteData, link: Ints, among: Bools) -
 
     def trespass_m(homes: Ints, to: Ints) -> Floats:
         ways = shapely.difference(shapely.shortest_line(points[homes], links.lines[to]), lots[homes])
-        way, lot = tree.query(ways, "crosses")
+        # A way starts on its neighbour's edge, where only rounding would tell crossing from lying within.
+        way, lot = tree.query(ways, "intersects")
         crossed = shapely.length(shapely.intersection(ways[way], lots[lot]))
         return np.bincount(way, crossed, len(homes)).astype(float)
 

@@ -76,12 +76,28 @@ def mended(shapes: Shapes) -> Shapes:
     return shapes
 
 
-def inner_points(shapes: Shapes) -> Shapes:
-    """Return each shape's centroid, or a point inside a polygon whose centroid is outside it."""
+def inner_points(shapes: Shapes, north_up: bool = False) -> Shapes:
+    """Return each shape's centroid, or where that is outside a polygon, the middle of the part nearest to it.
+
+    GEOS's own inner point is quicker, but depends on which way is north. It serves for data that is always `north_up`.
+    """
     points: Shapes = shapely.centroid(shapes)
     outside = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.intersects(shapes, points)
-    points[outside] = shapely.point_on_surface(shapes[outside])
+    if north_up:
+        points[outside] = shapely.point_on_surface(shapes[outside])
+    else:
+        points[outside] = list(map(_inside_from, shapes[outside], points[outside]))
     return points
+
+
+def _inside_from(polygon: Geometry, point: Geometry) -> Geometry:
+    """Go straight from a point to a polygon, and half way across it."""
+    if polygon.is_valid and not polygon.is_empty:
+        start, edge = shapely.get_coordinates(shapely.shortest_line(point, polygon))
+        ray = shapely.linestrings([start, edge + (edge - start) * polygon.length / np.hypot(*(edge - start))])
+        if chords := [part for part in shapely.get_parts(polygon.intersection(ray)) if part.length > 0]:
+            return min(chords, key=point.distance).centroid
+    return shapely.point_on_surface(polygon)
 
 
 def with_heights(lines: Shapes, z: NDArray[np.float64]) -> Shapes:

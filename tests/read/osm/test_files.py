@@ -107,7 +107,7 @@ def test_bounds_that_miss_the_data_give_empty_frames_with_their_fields(tmp_path,
         (b'<osm><node id="1" lat="5700000" lon="1"/></osm>', "not on Earth"),
         (b"<osm><remark>runtime error</remark></osm>", "cut short"),
         (b'<!DOCTYPE osm [<!ENTITY a "b">]><osm><note>&a;</note></osm>', "entities"),
-        (gzip.compress(b"<osm></osm>")[:-12], "ended before"),
+        (gzip.compress(b"<osm></osm>", mtime=0)[:-12], "ended before"),
     ],
 )
 def test_damaged_file_gets_its_cause(tmp_path, data, cause):

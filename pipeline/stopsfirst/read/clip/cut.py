@@ -60,7 +60,7 @@ def cut_site(source: Source, options: SiteOptions) -> SiteData:
     extent = extent_of(source)
     notes: list[Note] = []
     area = source.area if options.area is None else read_area(options.area, extent, notes, options.encoding)
-    homes = _homes_in(source.homes, area, extent)
+    homes = _homes_in(source, area, extent)
     own = _ground(source, homes)
     to_ground: _Move = own.to_metres
     ground = replace(own, crs=utm_zone(*own.centre)) if source.from_osm else own
@@ -129,14 +129,15 @@ def _reach(settled: Geometry, outline: Geometry, ends: Sequence[Point | None], s
     return driven.union(settled.buffer(1.01 * STATION_WALK_M))
 
 
-def _homes_in(homes: gpd.GeoDataFrame, area: Geometry | None, extent: Extent) -> gpd.GeoDataFrame:
+def _homes_in(source: Source, area: Geometry | None, extent: Extent) -> gpd.GeoDataFrame:
+    homes = source.homes
     if area is not None:
         homes = homes.iloc[np.sort(homes.sindex.query(area))]
         if len(homes) <= 4 * MAX_HOMES:
             shapes = mended(shapes_of(homes))
             shapes = np.where(shapely.is_empty(shapes), shapely.envelope(shapes_of(homes)), shapes)
             shapely.prepare(area)
-            homes = homes[shapely.intersects(area, inner_points(shapes))]
+            homes = homes[shapely.intersects(area, inner_points(shapes, north_up=not source.cadastral))]
     if len(homes) > MAX_HOMES:
         raise InputError(
             f"There are {len(homes):,} homes, and one study takes up to {MAX_HOMES:,}. Plan a part with "

@@ -34,7 +34,8 @@ def clean_homes(
         lots = lots[~_road_reserves(lots, roads, notes)]
         _flag_large(lots, notes)
     shapes = shapes_of(lots)
-    points = gpd.GeoDataFrame(lots[["source_id", "dwellings"]].reset_index(drop=True), geometry=inner_points(shapes))
+    inside = inner_points(shapes, north_up=not cadastral)
+    points = gpd.GeoDataFrame(lots[["source_id", "dwellings"]].reset_index(drop=True), geometry=inside)
     shapes[shapely.get_dimensions(shapes) != POLYGON] = None
     return points, gpd.GeoSeries(shapes)
 
