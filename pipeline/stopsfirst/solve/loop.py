@@ -31,10 +31,8 @@ def cheapest_loop(rides: Rides, stops: Sequence[int], clock: Clock) -> Tour:
     """
     ensure_compiled(clock)
     candidates = np.unique(np.asarray(stops, dtype=np.int64))
-    arrivals = np.flatnonzero(np.isin(rides.candidate, candidates))
-    step, stop_of = rides.step[np.ix_(arrivals, arrivals)], np.searchsorted(candidates, rides.candidate[arrivals])
-    roads = new_roads(Rides(rides.first[arrivals], step, rides.last[arrivals], stop_of))
-    drive = new_drive(roads, len(candidates))
+    own, arrivals = rides.among(candidates)
+    drive = new_drive(new_roads(own), len(candidates))
     order, proven = _best_order(drive, len(candidates), clock)
     length, used = arrivals_of(drive, order)
     return Tour(tuple(candidates[order].tolist()), tuple(arrivals[list(used)].tolist()), length, proven)

@@ -35,6 +35,12 @@ class Rides:
     candidate: Ints
     """[arrival]: the candidate that it serves. Ascending, and every candidate has at least one."""
 
+    def among(self, candidates: Ints) -> tuple[Rides, Ints]:
+        """Return the rides among some ascending candidates, numbered afresh, and the old number of each arrival."""
+        arrivals = np.flatnonzero(np.isin(self.candidate, candidates))
+        step, candidate = self.step[np.ix_(arrivals, arrivals)], np.searchsorted(candidates, self.candidate[arrivals])
+        return Rides(self.first[arrivals], step, self.last[arrivals], candidate), arrivals
+
 
 @dataclass(frozen=True, eq=False)
 class Cover:

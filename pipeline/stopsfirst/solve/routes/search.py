@@ -249,16 +249,10 @@ class _Search:
         return self._found[held, n]
 
     def _search(self, held: frozenset[int], n: int, clock: Clock) -> Tour | None:
-        free, rides = np.setdiff1d(within_limits(self.problem), sorted(held)), self.problem.rides
+        free = np.setdiff1d(within_limits(self.problem), sorted(held))
         if not max(1, len(set(self.problem.keep) - held)) <= n <= len(free):
             return None
-        arrivals = np.flatnonzero(np.isin(rides.candidate, free))
-        own = Rides(
-            rides.first[arrivals],
-            rides.step[np.ix_(arrivals, arrivals)],
-            rides.last[arrivals],
-            np.searchsorted(free, rides.candidate[arrivals]),
-        )
+        own, arrivals = self.problem.rides.among(free)
         tour = self._best_of(free, own, held, n, clock, limited=True)
         return tour and replace(tour, arrivals=tuple(arrivals[list(tour.arrivals)].tolist()))
 
