@@ -10,7 +10,7 @@ from shapely import Point, box
 
 from stopsfirst.network.build import Decisions, build_network
 from stopsfirst.network.bus import SMALL, STANDARD
-from stopsfirst.network.further import further_places
+from stopsfirst.network.further_places import further_places
 from tests.sites import STEM, grid_roads, make_site, points_frame, road
 
 RING = [(0, 0), (400, 0), (400, 400), (0, 400), (0, 0)]

@@ -14,7 +14,7 @@ from stopsfirst.study.advising.findings import complies
 from stopsfirst.study.advising.headline import headline
 from stopsfirst.study.advising.summary import sentences
 from stopsfirst.study.choice import with_choice
-from stopsfirst.study.measuring.tables import paper_tables
+from stopsfirst.study.measuring.paper_tables import paper_tables
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.files import PathLike
 from stopsfirst.write.geopackage import read_result

@@ -18,7 +18,7 @@ from stopsfirst.network.candidates import Candidate, at_nodes, together
 from stopsfirst.network.driving import Driving
 from stopsfirst.network.entry import on_circuit
 from stopsfirst.network.frontage import front_homes
-from stopsfirst.network.given import place_points
+from stopsfirst.network.given_points import place_points
 from stopsfirst.network.graphs import Ints
 from stopsfirst.network.groundwork import Groundwork, lay_groundwork
 from stopsfirst.network.links import Links

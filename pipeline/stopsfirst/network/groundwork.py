@@ -14,7 +14,7 @@ from stopsfirst.network.bus import Bus
 from stopsfirst.network.candidates import Candidate, at_nodes, mid_block, together
 from stopsfirst.network.driving import Driving
 from stopsfirst.network.entry import NEAR_ROAD_M, on_circuit, place_entry
-from stopsfirst.network.given import place_points
+from stopsfirst.network.given_points import place_points
 from stopsfirst.network.graphs import Bools, Floats, Ints
 from stopsfirst.network.junctions import ONE_JUNCTION_M, find_junctions
 from stopsfirst.network.links import Links

@@ -10,7 +10,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 import pyogrio
 import pytest
 
-from stopsfirst.read.formats.guard import guarded
+from stopsfirst.read.formats.gdal_guard import guarded
 from tests.read.plans import (
     DWELLINGS,
     EAST,

@@ -14,7 +14,7 @@ from defusedxml.ElementTree import fromstring
 
 from stopsfirst.errors import InputError
 from stopsfirst.read.formats.database import read_only
-from stopsfirst.read.formats.guard import guarded
+from stopsfirst.read.formats.gdal_guard import guarded
 from stopsfirst.read.values import LABEL, texts
 
 Domains = Mapping[str, Mapping[str, str]]

@@ -16,7 +16,7 @@ from shapely import Geometry
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.notes import Note, counted
 from stopsfirst.read.formats import limits
-from stopsfirst.read.formats.blocks import Drawing, plain_text
+from stopsfirst.read.formats.dxf_blocks import Drawing, plain_text
 from stopsfirst.read.formats.text import marked_encoding
 from stopsfirst.read.layer import HiddenError, Layer, layer_label, unread
 from stopsfirst.read.values import listed

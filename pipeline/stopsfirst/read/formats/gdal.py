@@ -22,8 +22,8 @@ from stopsfirst.read.formats import limits
 from stopsfirst.read.formats.database import layer_names, refuse_locked
 from stopsfirst.read.formats.documents import checked_copy, first_features, is_document, refuse_links
 from stopsfirst.read.formats.domains import Domains, read_domains, with_labels
+from stopsfirst.read.formats.gdal_guard import guarded
 from stopsfirst.read.formats.geometry import from_wkb
-from stopsfirst.read.formats.guard import guarded
 from stopsfirst.read.formats.nested import with_nested
 from stopsfirst.read.formats.scratch import plainly_named
 from stopsfirst.read.formats.shapefile import shapefile_encoding

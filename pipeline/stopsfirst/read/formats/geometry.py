@@ -13,7 +13,7 @@ import pyogrio.raw
 import shapely
 from shapely import Geometry, GeometryType
 
-from stopsfirst.read.formats.guard import guarded
+from stopsfirst.read.formats.gdal_guard import guarded
 from stopsfirst.read.formats.limits import SHAPE_DEPTH, too_deep
 from stopsfirst.read.formats.scratch import scratch_folder
 from stopsfirst.read.shapes import Shapes, single_parts

@@ -19,7 +19,7 @@ from stopsfirst.settings.study import Settings
 from stopsfirst.study.existing import existing_service
 from stopsfirst.study.measures import coverage_text
 from stopsfirst.study.model import Demand, Model
-from stopsfirst.study.searching.further import further_candidates
+from stopsfirst.study.searching.further_candidates import further_candidates
 from stopsfirst.study.searching.u_turns import settle_u_turns, turnarounds_counted_on
 from stopsfirst.study.searching.works import as_built, with_required, with_worthwhile
 

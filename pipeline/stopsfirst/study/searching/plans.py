@@ -18,7 +18,7 @@ from stopsfirst.study.searching import comparisons, works
 from stopsfirst.study.searching.conflicts import NoLoopError
 from stopsfirst.study.searching.counts import settle_counts
 from stopsfirst.study.searching.fronts import Searched, search_one_route
-from stopsfirst.study.searching.several import search_several
+from stopsfirst.study.searching.several_routes import search_several
 from stopsfirst.study.searching.u_turns import allowing_u_turns
 
 _ASIDE = 0.1

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from stopsfirst.notes import counted
 from stopsfirst.study.measures import meets
-from stopsfirst.study.measuring.tables import counts_table
+from stopsfirst.study.measuring.paper_tables import counts_table
 from stopsfirst.study.record import StudyData, covered
 from stopsfirst.write import scheme
 from stopsfirst.write.classes import covered_by_existing

@@ -6,7 +6,7 @@ import pandas as pd
 
 from stopsfirst.notes import counted
 from stopsfirst.study.measures import coverage_text
-from stopsfirst.study.measuring.tables import paper_tables
+from stopsfirst.study.measuring.paper_tables import paper_tables
 from stopsfirst.study.record import StudyData
 from stopsfirst.write.report.tables import Table
 from stopsfirst.write.wording import NONE, km, metres, numbers

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 import shapely
 
-from stopsfirst.network.further import further_places
+from stopsfirst.network.further_places import further_places
 from stopsfirst.network.graphs import Bools, slices
 from stopsfirst.network.point_walks import walks_to_points
 from stopsfirst.study.measures import meets
