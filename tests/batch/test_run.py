@@ -185,7 +185,7 @@ def test_a_summary_that_is_not_ours_is_refused_before_any_work(town, name):
     ("more", "cure"),
     [
         (["--areas-name", "ward"], "one of its fields: name"),
-        (["--areas-layer", "wards"], "one of its layers"),
+        (["--areas-layer", "wards"], "one of areas (2 polygons)"),
         (["--choose", "3"], "recommended, best-access or shortest"),
         (["--workers", "0"], "at least 1"),
         (["--workers", "2", "--scheduler", "tcp://127.0.0.1:1"], "not both"),

@@ -57,6 +57,8 @@ def test_a_lane_inside_the_next_lot_is_not_fronted_whichever_way_is_north(degree
 
     lots = gpd.GeoDataFrame(geometry=turned([box(0, 10, 20, 70), box(20, 10, 60, 70)]))
     lines = [LineString([(-50, 0), (30, 0), (90, 0)]), LineString([(30, 0), (30, 45)])]
-    roads = gpd.GeoDataFrame({"name": ["Street", "Lane"], "highway": ["residential", "footway"]}, geometry=turned(lines))
+    roads = gpd.GeoDataFrame(
+        {"name": ["Street", "Lane"], "highway": ["residential", "footway"]}, geometry=turned(lines)
+    )
     site = sf.Site.from_frames(lots, roads, turned([Point(-50, 0)])[0], units="m")
     assert site.roads["name"][site.homes.road_id[0]] == "Street"

@@ -138,21 +138,25 @@ def spoiled(lines, rng):
 def clean(example_file):
     layers = {name: gpd.read_file(example_file, layer=name) for name in ("parcels", "roads", "entry")}
     layers["roads"] = layers["roads"].query("highway != 'footway'")[["geometry"]]
-    return layers, sf.plan(sf.Site.from_frames(*layers.values()), stops=4)
+    return layers, {
+        bus: sf.plan(sf.Site.from_frames(*layers.values()), stops=4, bus=bus) for bus in ("any", "standard")
+    }
 
 
+# A nudged end changes the angle of a turn, and with it what a standard bus pays, so that bus is held to its length.
+@pytest.mark.parametrize(("bus", "ride"), [("any", "cost_m"), ("standard", "length_m")])
 @pytest.mark.parametrize(("seed", "crs"), list(enumerate([7850, 4326, 3857, 32750, 3577, 4326])))
-def test_a_spoiled_plan_gives_the_same_answer(clean, seed, crs):
-    layers, expected = clean
+def test_a_spoiled_plan_gives_the_same_answer(clean, seed, crs, bus, ride):
+    layers, expected = clean[0], clean[1][bus]
     roads = gpd.GeoDataFrame(geometry=spoiled(layers["roads"].geometry, np.random.default_rng(seed)), crs=7850)
     parcels = layers["parcels"].sample(frac=1, random_state=seed)
-    study = sf.plan(sf.Site.from_frames(parcels.to_crs(crs), roads.to_crs(crs), layers["entry"]), stops=4)
+    study = sf.plan(sf.Site.from_frames(parcels.to_crs(crs), roads.to_crs(crs), layers["entry"]), stops=4, bus=bus)
 
     assert len(study.candidates) == 43
     assert study.roads.length_m.sum() == pytest.approx(expected.roads.length_m.sum(), rel=0.001)
     best, true_best = (found.plans.query("best_access").iloc[0] for found in (study, expected))
     assert best.utility == pytest.approx(true_best.utility, rel=0.002)
-    assert best.cost_m == pytest.approx(true_best.cost_m, rel=0.002)
+    assert best[ride] == pytest.approx(true_best[ride], rel=0.002)
     stops, true_stops = (found.choose("best-access").chosen.stops.to_crs(7850) for found in (study, expected))
     assert stops.union_all().hausdorff_distance(true_stops.union_all()) < 1
 

@@ -35,7 +35,7 @@ def test_a_footpath_shortens_the_walk_but_not_the_route():
     roads = [road(*line, highway="residential") for line in (STEM, RING)] + [
         road((0, 0), (300, 400), highway="footway")
     ]
-    study = sf.plan(make_site(roads, [(350, 410)]), stops=1)
+    study = sf.plan(make_site(roads, [(350, 410)]), stops=1, within=600)
     assert study.chosen.homes.walk_m[0] == pytest.approx(10 + 50 + 500)
     assert list(study.chosen.walks.geometry[0].coords) == [(350, 410), (350, 400), (300, 400), (0, 0)]
     assert study.chosen.route.length_m[0] == pytest.approx(1800)

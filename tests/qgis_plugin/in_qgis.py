@@ -101,6 +101,10 @@ def installing(seen):
         algorithm.name(): {own.name(): not own.flags() & advanced for own in algorithm.parameterDefinitions()}
         for algorithm in REGISTRY.providerById("stopsfirst").algorithms()
     }
+    seen["outputs"] = {
+        algorithm.name(): [own.name() for own in algorithm.outputDefinitions()]
+        for algorithm in REGISTRY.providerById("stopsfirst").algorithms()
+    }
     seen["texts"] = [
         text
         for algorithm in REGISTRY.providerById("stopsfirst").algorithms()

@@ -9,6 +9,7 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import fields
+from pathlib import Path
 
 import geopandas as gpd
 import pytest
@@ -57,6 +58,12 @@ def test_every_option_is_a_parameter_and_few_are_in_view(seen):
     assert all(parameters["plan"][name] for name in ("PARCELS", "ROADS", "ENTRY", "STOPS", "OUTPUT"))
     assert max(sum(own.values()) for own in parameters.values()) <= 10
     assert not [text for text in seen["texts"] if FLAG.search(text)]
+
+
+def test_the_names_that_a_saved_model_uses_are_those_that_are_listed(seen):
+    listed = json.loads((Path(__file__).parents[1] / "compatibility" / "plugin.json").read_text(encoding="utf-8"))
+    for kind in ("parameters", "outputs"):
+        assert {algorithm: sorted(names) for algorithm, names in seen[kind].items()} == listed[kind]
 
 
 def test_before_setup_the_plugin_says_to_run_it_and_the_button_opens_it(seen):

@@ -47,6 +47,12 @@ def test_a_station_is_kept_with_the_road_to_it(tmp_path):
     assert "Far" in site.roads.name.tolist()
 
 
+def test_gtfs_route_types_give_the_mode_in_any_layer(tmp_path):
+    stops = placed([Point(x, 0) for x in range(0, 100, 20)], route_type=[3, 700, 0, 900, 109])
+    site = read(package(tmp_path / "a.gpkg", parcels=lots(), roads=roads(), bus_stops=stops))
+    assert site.bus_stops["mode"].tolist() == ["bus", "bus", "tram", "tram", "rail"]
+
+
 def feed():
     rows = [
         ("pole", 50, 0, "", "bus"),

@@ -73,9 +73,18 @@ def test_numbers_that_are_asked_for_are_ranks():
     assert "--roads-where" in warnings(site)[0]
 
 
-def test_the_condition_offered_for_unknown_classes_leaves_them_out():
-    fields = {"road class": ["Local", None, "Local", "Ginnel's end"]}
-    where = re.search(r'--roads-where "(.*)"', warnings(site_of(fields))[0])[1]
+@pytest.mark.parametrize(
+    ("classes", "asked"),
+    [
+        (["Local", None, "Local", "Ginnel's end"], None),
+        (["Local", None, "Local", '"$HOME" 100%'], None),
+        ([3, 7, 7, 9], "road class"),
+    ],
+)
+def test_the_condition_offered_for_unknown_classes_leaves_them_out(classes, asked):
+    fields = {"road class": classes}
+    where = re.search(r'--roads-where(?:, as in)? "(.*)"', warnings(site_of(fields, road_class=asked))[0])[1]
+    assert not set(where) & set('"$%')
     site = site_of(fields, roads_where=where)
     assert site.roads.name.tolist() == NAMES[:3]
     assert site.provenance["roads_where"] == where

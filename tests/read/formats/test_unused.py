@@ -80,6 +80,7 @@ def test_hidden_sheets_and_rows_of_opendocument_are_not_read(tmp_path):
         "ALTER TABLE roads ADD built DATETIME; UPDATE roads SET built = '0000-01-01T00:00:00Z'",
         "ALTER TABLE roads ADD remark TEXT; UPDATE roads SET remark = CAST(x'e9ff' AS TEXT)",
         "ALTER TABLE roads ADD photo BLOB; UPDATE roads SET photo = x'e9ff'",
+        "ALTER TABLE parcels ADD photo BLOB; UPDATE parcels SET photo = x'e9ff'",
         "UPDATE gpkg_geometry_columns SET geometry_type_name = 'TIN' WHERE table_name = 'surface'",
         "UPDATE surface SET geom = x'4750000100000000ff'",
     ],
@@ -88,6 +89,11 @@ def test_a_field_or_layer_that_is_not_used_stops_nothing(tmp_path, script):
     site = read(changed(package(tmp_path / "a.gpkg", parcels=lots(), roads=roads(), surface=lots()), script))
     assert_is_the_plan(site)
     assert site.roads.name[0] == "Rue Émile"
+
+
+def test_bytes_in_a_frame_stop_nothing():
+    photo = b"\xe9\xff"
+    assert_is_the_plan(read(parcels=lots().assign(photo=photo), roads=roads().assign(photo=photo)))
 
 
 def test_dates_beside_a_year_0_can_be_compared(tmp_path):

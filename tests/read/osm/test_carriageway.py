@@ -7,7 +7,9 @@ import pytest
 from shapely import LineString
 
 from stopsfirst.network.mend import mend
+from stopsfirst.read.identify.roads import with_road_options
 from stopsfirst.read.osm import read_osm_file, roads_from_graph, roads_from_tags
+from stopsfirst.settings.site import SiteOptions
 from tests.read.osm.maps import Map
 
 
@@ -62,6 +64,11 @@ def test_a_one_way_street_is_drawn_as_a_small_bus_drives_it(tmp_path):
     [street] = road(tmp_path, "oneway=-1 maxlength=9").itertuples()
     assert street.small_bus == "forward"
     assert street.geometry.coords[0][0] > street.geometry.coords[-1][0]
+
+
+def test_oneway_none_opens_both_ways_to_a_small_bus_too(tmp_path):
+    roads, _ = with_road_options(road(tmp_path, "oneway=yes maxlength=9"), SiteOptions(oneway="none"), "map.osm")
+    assert roads[["bus", "small_bus"]].to_numpy().tolist() == [["none", "both"]]
 
 
 @pytest.mark.parametrize("suffix", [".osm", ".osm.pbf"])

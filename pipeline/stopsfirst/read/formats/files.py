@@ -169,7 +169,7 @@ def name_and_hash(given: Any) -> tuple[str, str]:
     digest = hashlib.sha256()
     if not is_path(given):
         frame = read_memory(given, "The frame").frame
-        fields = pd.util.hash_pandas_object(frame[fields_of(frame)].assign(_=0).astype(str))
+        fields = pd.util.hash_pandas_object(frame[fields_of(frame)].assign(_=0).map(str))
         digest.update(np.asarray(fields).tobytes())
         digest.update(b"".join(wkb or b"" for wkb in shapely.to_wkb(shapes_of(frame))))
         return "(in memory)", digest.hexdigest()

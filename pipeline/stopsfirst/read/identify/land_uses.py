@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from stopsfirst.read.values import fields_named, fields_of, words
+from stopsfirst.read.values import fields_named, fields_of, texts, words
 from stopsfirst.read.vocabulary.land import ADDRESS_WORDS, LAND_USES, STREET_SUFFIXES, USE_FIELDS
 
 _USE_OF = {name: use for use, names in LAND_USES.items() for name in names.split()}
@@ -22,7 +22,7 @@ def land_uses(frame: pd.DataFrame) -> pd.Series:
         if field not in telling and set(words(field)).intersection(ADDRESS_WORDS.split()):
             continue
         # 'Road 2' and 'ROAD-R1' are numbered roads.
-        names = frame[field].astype(str).str.lower().str.replace(r"(\W+[a-z])?\d+\W*$|[\W_]+", "", regex=True)
+        names = texts(frame[field]).str.lower().str.replace(r"(\W+[a-z])?\d+\W*$|[\W_]+", "", regex=True)
         if names.isin(STREET_SUFFIXES.split()).any():
             continue
         said = names.map(_USE_OF).astype(object)

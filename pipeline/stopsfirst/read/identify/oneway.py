@@ -122,7 +122,7 @@ def _by_costs(frame: pd.DataFrame, names: list[str], notes: list[Note]) -> pd.Se
 def _passed_over(frame: pd.DataFrame, name: str) -> Note | None:
     """Warn of a field whose name or values look like one-way streets."""
     by_name = bool(named(frame[[name]], DIRECTION_FIELDS) or DIRECTION_HINT.search(key(name)))
-    if NOT_FOR_BUSES.search(key(name)) or (not by_name and frame[name].iloc[:2_000].astype(str).nunique() > 8):
+    if NOT_FOR_BUSES.search(key(name)) or (not by_name and texts(frame[name].iloc[:2_000]).nunique() > 8):
         return None
     held = set(_said(frame, name)) - {""}
     by_values = held & PLAIN_DIRECTIONS and len(held.intersection(DIRECTIONS)) >= len(held) / 2

@@ -150,7 +150,7 @@ def _read_asked(frame: pd.DataFrame, name: str, marks: Marks, notes: list[Note])
         message = (
             f"The roads' field {name} holds numbers, which are read as ranks: {local:g}, the commonest, is a local "
             "street, and a lower number is a larger road. They close no line to the bus. Leave out any that are "
-            f'not streets with --roads-where, as in "{name} <= {local:g}".'
+            f'not streets with --roads-where, as in "{field_in_sql(name)} <= {local:g}".'
         )
         notes.append(Note("warning", "class_unknown", message))
     else:
@@ -194,7 +194,7 @@ def _few_values(values: pd.Series) -> pd.Series | None:
     """Return the values that a field has, if they are few enough to be classes, and are not the ends of names."""
     if pd.api.types.is_bool_dtype(values) or any(isinstance(cell, dict | list) for cell in values.iloc[:200]):
         return None
-    if values.iloc[:2_000].astype(str).nunique() > _MOST_CLASSES:
+    if texts(values.iloc[:2_000]).nunique() > _MOST_CLASSES:
         return None
     held = texts(values)[codes(values) != ""]
     return None if held.empty or held.nunique() > _MOST_CLASSES or _ends_names(held) else held
