@@ -31,13 +31,15 @@ def plain_name(name: str) -> str:
 
 def write_layer(source: Any, path: Path, name: str, context: Any, cancelled: Callable[[], bool]) -> None:
     """Add a layer to a GeoPackage. Rows keep their ids, so that a message names the row that QGIS shows."""
-    fields, own_id = core.QgsFields(source.fields()), source.fields().lookupField("fid")
-    if own_id >= 0 and fields[own_id].isNumeric():
-        fields.remove(own_id)
+    others, own_id = core.QgsFields(source.fields()), source.fields().lookupField("fid")
+    if own_id >= 0 and others[own_id].isNumeric():
+        others.remove(own_id)
     else:
         own_id = -1
-    key = _unused("fid", fields)
-    fields.append(core.QgsVectorLayer(f"None?field={key}:long", "", "memory").fields()[0])
+    key = _unused("fid", others)
+    # Newer versions of QGIS take the first field for the key, whichever one is named.
+    fields = core.QgsVectorLayer(f"None?field={key}:long", "", "memory").fields()
+    fields.extend(others)
     saving = core.QgsVectorFileWriter.SaveVectorOptions()
     saving.driverName, saving.layerName, saving.fileEncoding = "GPKG", name, "UTF-8"
     saving.layerOptions = [f"FID={key}", f"GEOMETRY_NAME={_unused('geom', fields)}", "SPATIAL_INDEX=NO"]
@@ -52,7 +54,7 @@ def write_layer(source: Any, path: Path, name: str, context: Any, cancelled: Cal
                 raise CancelledError
             values = [value for index, value in enumerate(feature.attributes()) if index != own_id]
             feature.setFields(fields, False)
-            feature.setAttributes([*values, row])
+            feature.setAttributes([row, *values])
             if writer.hasError() or not writer.addFeature(feature):
                 break
         if writer.hasError():
