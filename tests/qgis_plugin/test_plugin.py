@@ -191,7 +191,8 @@ def test_example_opens_and_the_plugin_unloads(seen):
 def test_qgis_process_runs_the_command_that_the_variable_names(seen, desk, qgis_environment):
     named = {"STOPSFIRST_COMMAND": f'"{sys.executable}" -m stopsfirst', "QT_QPA_PLATFORM": "offscreen"}
     # Debian 12's qgis_process is a script that adds an option which the program refuses.
-    program = shutil.which("qgis_process.bin") or "qgis_process"
+    program = shutil.which("qgis_process")
+    program = shutil.which(f"{program}.bin") or program
     command = [program, "--json", "run", "stopsfirst:report", "--", "INPUT=plan.gpkg", "OUTPUT=page.html"]
     done = subprocess.run(command, cwd=desk, env=qgis_environment | named, capture_output=True, check=False)
     assert done.returncode == 0, done.stderr

@@ -14,7 +14,7 @@ from stopsfirst.api.layered import Layered
 from stopsfirst.errors import StopsfirstError
 from stopsfirst.notes import Progress, quietly
 from stopsfirst.read.clip.cut import cut_site
-from stopsfirst.read.formats.files import files_read, is_path
+from stopsfirst.read.formats.paths import files_read, is_path
 from stopsfirst.read.load import load_graph, load_source
 from stopsfirst.read.site import SiteData
 from stopsfirst.settings.site import SiteOptions

@@ -14,12 +14,12 @@ from stopsfirst.batch.names import file_names
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
 from stopsfirst.read.coordinates import declared_crs
+from stopsfirst.read.files import opened
 from stopsfirst.read.georeference.common_map import extent_of
 from stopsfirst.read.georeference.option_files import read_polygons
 from stopsfirst.read.identify.layers import choose, cure, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.opening import opened
 from stopsfirst.read.shapes import KIND_NAMES, POLYGON, Shapes, kinds_of, mended, shapes_of, single_parts
 from stopsfirst.read.site import Source
 from stopsfirst.read.values import asked_field, texts

@@ -14,7 +14,8 @@ from shapely import Geometry
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note, Progress, quietly
 from stopsfirst.read.coordinates import Extent, Grid, unit_name, utm_zone
-from stopsfirst.read.formats.files import format_of, is_path, local_path, name_and_hash
+from stopsfirst.read.files import opened
+from stopsfirst.read.formats.paths import format_of, is_path, local_path, name_and_hash
 from stopsfirst.read.georeference.merge import Part, merge_layers
 from stopsfirst.read.georeference.option_files import read_area, read_ends
 from stopsfirst.read.identify.homes import selected
@@ -22,7 +23,6 @@ from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.identify.oneway import all_two_way
 from stopsfirst.read.identify.roads import with_road_options
 from stopsfirst.read.layer import Dataset
-from stopsfirst.read.opening import opened
 from stopsfirst.read.shapes import Bounds
 from stopsfirst.read.site import STATION_WALK_M, Source, no_features
 from stopsfirst.settings.option import flag

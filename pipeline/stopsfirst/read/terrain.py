@@ -15,7 +15,7 @@ from pyproj import CRS
 
 from stopsfirst.errors import InputError, import_extra
 from stopsfirst.ground import Ground, on_earth
-from stopsfirst.read.formats.files import local_path
+from stopsfirst.read.formats.paths import local_path
 
 _Floats = NDArray[np.float64]
 _Window = tuple[tuple[int, int], ...]

@@ -14,7 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from stopsfirst.errors import OutputError
 from stopsfirst.read.formats.database import is_locked
-from stopsfirst.read.formats.files import expanded
+from stopsfirst.read.formats.paths import expanded
 from stopsfirst.read.formats.scratch import LOCK, working_folder
 
 PathLike = str | os.PathLike[str]

@@ -14,7 +14,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from stopsfirst.errors import InputError
 from stopsfirst.ground import Ground, on_earth
 from stopsfirst.read.formats.database import refuse_locked, run_table
-from stopsfirst.read.formats.files import expanded
+from stopsfirst.read.formats.paths import expanded
 from stopsfirst.read.formats.scratch import plain_for_reading, plain_for_writing
 from stopsfirst.study.comparing.layers import COMPARISON_LAYERS, OF_EVERY_COMPARISON, is_comparison
 from stopsfirst.study.layers import LAYERS, MAY_BE_NULL, OF_EVERY_STUDY

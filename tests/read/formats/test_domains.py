@@ -3,9 +3,9 @@ from contextlib import closing
 
 import pytest
 
+from stopsfirst.read.files import opened
 from stopsfirst.read.formats import domains
 from stopsfirst.read.identify.where import matching
-from stopsfirst.read.opening import opened
 from stopsfirst.read.values import fields_of, labelled
 from tests.read.plans import package, roads
 

@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from stopsfirst.read.opening import opened
+from stopsfirst.read.files import opened
 from tests.read.plans import (
     CENTRES,
     CRS,

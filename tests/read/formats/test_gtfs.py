@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from stopsfirst.read.opening import opened
+from stopsfirst.read.files import opened
 from tests.read.plans import refusal
 
 FEED = {

@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import pytest
 
-from stopsfirst.read.opening import opened
+from stopsfirst.read.files import opened
 from tests.read.plans import (
     CRS,
     EAST,

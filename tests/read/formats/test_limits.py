@@ -6,8 +6,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from stopsfirst.read.files import opened
 from stopsfirst.read.formats import limits, table
-from stopsfirst.read.opening import opened
 from tests.read.plans import EAST, NORTH, assert_is_the_plan, lots, read, refusal, roads
 
 POINT = struct.pack("<BIdd", 1, 1, EAST, NORTH)

@@ -6,9 +6,9 @@ import pandas as pd
 import pytest
 import shapely
 
+from stopsfirst.read.files import opened
 from stopsfirst.read.formats import parquet
 from stopsfirst.read.identify.where import matching
-from stopsfirst.read.opening import opened
 from tests.read.plans import CRS, DWELLINGS, IDS, assert_is_the_plan, lots, read, read_frames, refusal, roads
 
 arrow = pytest.importorskip("pyarrow")

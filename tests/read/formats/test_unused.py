@@ -8,7 +8,7 @@ from contextlib import closing
 import openpyxl
 import pytest
 
-from stopsfirst.read.opening import opened
+from stopsfirst.read.files import opened
 from tests.read.plans import assert_is_the_plan, lots, noted, package, read, read_frames, refusal, roads
 
 

@@ -23,7 +23,7 @@ from stopsfirst.read.coordinates import (
     looks_like_degrees,
     unknown_shifts,
 )
-from stopsfirst.read.formats.files import name_and_hash
+from stopsfirst.read.formats.paths import name_and_hash
 from stopsfirst.read.identify.option_layers import option_layer, read_features, read_served_by_layer, typed_numbers
 from stopsfirst.read.layer import Layer
 from stopsfirst.read.shapes import LINE, POINT, exploded, kinds_of, mended, shapes_of, single_parts, with_shapes

@@ -15,13 +15,13 @@ from shapely import Geometry
 
 from stopsfirst.errors import InputError
 from stopsfirst.notes import Note
-from stopsfirst.read.formats.files import is_path
+from stopsfirst.read.files import opened
+from stopsfirst.read.formats.paths import is_path
 from stopsfirst.read.identify.layers import joined, named, names_of
 from stopsfirst.read.identify.mixed_layers import unmixed
 from stopsfirst.read.identify.results import layer_for
 from stopsfirst.read.identify.stops import bus_stops_among, read_stops
 from stopsfirst.read.layer import Dataset, Layer
-from stopsfirst.read.opening import opened
 from stopsfirst.read.shapes import LINE, POLYGON, kinds_of, shapes_of, with_shapes
 from stopsfirst.read.vocabulary.layers import ANY_KIND, OPTION_ROLES, Role
 

@@ -17,11 +17,11 @@ from stopsfirst.notes import Note
 from stopsfirst.read.formats.archive import unpacked
 from stopsfirst.read.formats.columns import NoFeaturesError
 from stopsfirst.read.formats.database import run_table
-from stopsfirst.read.formats.files import format_of, holds_feed, is_named_zip, is_path, local_path, members, unreadable
 from stopsfirst.read.formats.frames import read_memory
 from stopsfirst.read.formats.gdal import read_gdal
 from stopsfirst.read.formats.gtfs import read_feed, without_nodes
 from stopsfirst.read.formats.parquet import read_parquet
+from stopsfirst.read.formats.paths import format_of, holds_feed, is_named_zip, is_path, local_path, members, unreadable
 from stopsfirst.read.formats.scratch import scratch_folder
 from stopsfirst.read.formats.table import read_csv
 from stopsfirst.read.formats.text import check_encoding
