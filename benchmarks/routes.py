@@ -33,10 +33,14 @@ def run() -> None:
 
 
 def _rows(town: Path) -> Iterator[tuple[object, ...]]:
-    for name, options in (("one loop", {}), ("--routes auto", {"routes": "auto", "max_minutes": MAX_MINUTES})):
+    several = {"routes": "auto", "max_minutes": MAX_MINUTES}
+    for name, options in (("one loop", {}), ("--routes auto", several)):
         row, peak_mb = in_new_process(_study, town, options)
         yield name, *row, f"{peak_mb:.0f} MB"
     yield "as many of the best stops, then PyVRP", *_plain(town, row[1]), ""
+    # The plain way takes no notice of the standard, which costs some access.
+    row, peak_mb = in_new_process(_study, town, several | {"stops": row[1], "standard": 1})
+    yield "--routes auto, as many stops, --standard 1", *row, f"{peak_mb:.0f} MB"
 
 
 def _study(town: Path, options: dict[str, object]) -> tuple[object, ...]:

@@ -1,4 +1,6 @@
+import gc
 import math
+import weakref
 from dataclasses import replace
 
 import numpy as np
@@ -128,3 +130,17 @@ def test_more_stops_never_have_less_utility_when_time_is_short(limit, max_cost):
     for fronts in study.fronts, search_fronts(problem, counts, Clock(limit), threads=1):
         best = [fronts[n].plans[-1].utility for n in counts]
         assert best == sorted(best)
+
+
+def test_a_search_frees_its_arrays_at_once():
+    problem, counts, standard = random_study(0, ())
+    search_study(problem, counts, MERIT, Clock(None), standard=standard)
+    problem = replace(problem, value=problem.value.copy())
+    value = weakref.ref(problem.value)
+    gc.disable()
+    try:
+        search_study(problem, counts, MERIT, Clock(None), standard=standard)
+        del problem
+        assert value() is None
+    finally:
+        gc.enable()

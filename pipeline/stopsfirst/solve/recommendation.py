@@ -126,18 +126,30 @@ def _apart(contender: Contender, front: Front) -> Front | None:
     return Front((contender.plan,), contender.proven)
 
 
+def _best_stops_of(model: Model) -> Callable[[int, Clock], BestStops]:
+    """Find each count's best stops once. As a method, it would tie a search into a cycle and keep its arrays alive."""
+    found: dict[int, BestStops] = {}
+
+    def best_stops(n: int, clock: Clock) -> BestStops:
+        if n not in found:
+            found[n] = maximise(model.access, n, clock, model.keep)
+        return found[n]
+
+    return best_stops
+
+
 class _Search:
     """The contest for the recommendation and the drafts of the fronts, which learn from each other."""
 
     def __init__(self, problem: Problem, merit: Merit, threads: int) -> None:
         self.problem, self.merit, self.threads, self.model = problem, merit, threads, new_model(problem)
+        self._best_stops = _best_stops_of(self.model)
         self.contest = self._contest(self.model)
         self.eligible = problem
         """With the contest's demand as its cover."""
         self.drafts: dict[int, Draft] = {}
         self.widest: FrontPlan | None = None
         self.needed_proven = True
-        self._best: dict[int, BestStops] = {}
 
     def open(self, counts: list[int], standard: Standard | None, clock: Clock) -> None:
         """Settle what makes a plan eligible, and find a good one of each count."""
@@ -187,11 +199,6 @@ class _Search:
 
     def _contest(self, model: Model) -> Contest:
         return Contest(model, self.merit, self._best_stops, self.threads)
-
-    def _best_stops(self, n: int, clock: Clock) -> BestStops:
-        if n not in self._best:
-            self._best[n] = maximise(self.model.access, n, clock, self.model.keep)
-        return self._best[n]
 
     def _widest(self, counts: list[int], clock: Clock) -> Contest:
         """Search for the allowed plan with the most dwellings near a stop."""
