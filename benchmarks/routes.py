@@ -39,8 +39,8 @@ def _rows(town: Path) -> Iterator[tuple[object, ...]]:
         yield name, *row, f"{peak_mb:.0f} MB"
     yield "as many of the best stops, then PyVRP", *_plain(town, row[1]), ""
     # The plain way takes no notice of the standard, which costs some access.
-    row, peak_mb = in_new_process(_study, town, several | {"stops": row[1], "standard": 1})
-    yield "--routes auto, as many stops, --standard 1", *row, f"{peak_mb:.0f} MB"
+    row, peak_mb = in_new_process(_study, town, several | {"routes": row[0], "stops": row[1], "standard": 1})
+    yield "as many routes and stops, with --standard 1", *row, f"{peak_mb:.0f} MB"
 
 
 def _study(town: Path, options: dict[str, object]) -> tuple[object, ...]:
@@ -65,4 +65,4 @@ def _plain(town: Path, n: int) -> tuple[object, ...]:
 
 def _cells(n: int, utility: float, coverage: float, each: list[float], ride: float) -> tuple[object, ...]:
     times = ", ".join(f"{time:.1f}" for time in each)
-    return len(each), int(n), f"{utility:.1f}", f"{coverage:.1%}", times, f"{sum(each):.1f}", f"{ride:.1f}"
+    return len(each), int(n), f"{utility:.1f}", f"{coverage:.2%}", times, f"{sum(each):.1f}", f"{ride:.1f}"

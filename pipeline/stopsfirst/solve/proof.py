@@ -22,12 +22,12 @@ from stopsfirst.solve.problem import Ints
 from stopsfirst.solve.seed import Draft
 from stopsfirst.solve.workers import run_all
 
-_SLICE = 400_000_000
+_SLICE = 100_000_000
 """How many numbers a thread reads, in some milliseconds, before it looks at the clock and its fellows."""
-_SLICES_PER_KICK = 5
+_SLICES_PER_KICK = 40
 _STAGES = (0.0, 0.1, 0.3)
 """Shares of the way from the cheapest known plan to the dearest."""
-_GAIN_WEIGHT = 3
+_GAIN_WEIGHT = 7
 
 
 @dataclass(frozen=True)
