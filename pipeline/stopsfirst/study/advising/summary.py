@@ -18,10 +18,11 @@ def sentences(study: StudyData) -> list[str]:
     label = "Recommended" if plan.recommended else "Given" if plan.kind == "given" else "Chosen"
     lines = [_before_and_after(study), f"{label} (plan {plan.plan_id}): {headline(study)}."]
     lines += _checked(study) if plan.kind == "given" else [_standard(study), _with_works(study), _proof(study)]
+    lines += [_along(study), _paths(study), *_running(study)]
     if not plan.recommended:
         other = int(study.recommended.plan_id)
         lines.append(f"Recommended (plan {other}): {headline(study, other)}. {_gap_in_words(study)}".strip())
-    return [line for line in (*lines, _along(study), _paths(study), *_running(study)) if line]
+    return [line for line in lines if line]
 
 
 def _gap_in_words(study: StudyData) -> str:
