@@ -9,6 +9,7 @@ from pathlib import Path
 import click
 import geopandas as gpd
 import pytest
+from click.testing import CliRunner
 from shapely import Point
 
 import stopsfirst as sf
@@ -138,6 +139,13 @@ def test_a_result_of_format_1_with_every_kind_of_service_opens_whole(tmp_path):
     assert plan.works.kind.tolist() == ["turnaround"]
     assert len(plan.platforms) == 4
     assert_written_again_whole(old, study, tmp_path)
+
+
+def test_a_comparison_of_format_1_gives_its_report(tmp_path):
+    old = shutil.copy(HERE / "format-1-comparison.gpkg", tmp_path)
+    done = CliRunner().invoke(main, ["report", old, "-o", str(tmp_path / "report.html")], catch_exceptions=False)
+    assert done.exit_code == 0, done.output
+    assert "format-1-services.gpkg" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def assert_written_again_whole(old, study, tmp_path):
