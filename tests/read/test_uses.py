@@ -23,6 +23,14 @@ def test_dwellings_are_found_by_their_national_names(name):
     assert_is_the_plan(read_frames(parcels=lots().rename(columns={"dwellings": name})))
 
 
+@pytest.mark.parametrize(("code", "count"), [(-9999, 3), ("2-4", "3")])
+def test_a_code_in_a_national_count_is_one_dwelling_with_a_warning(code, count):
+    site = read_frames(parcels=lots().drop(columns="dwellings").assign(UNITSRES=[code, *[count] * 5]))
+    assert site.homes.dwellings.tolist() == [1, 3, 3, 3, 3, 3]
+    (note,) = noted(site, "dwellings_assumed")
+    assert str(code) in note.message
+
+
 def test_residential_units_are_taken_before_units_of_every_kind():
     assert_is_the_plan(read_frames(parcels=with_uses(UnitsTotal=[20] * 6, UnitsRes=DWELLINGS)))
 

@@ -25,6 +25,8 @@ from stopsfirst.read.values import (
 )
 from stopsfirst.read.vocabulary.homes import DWELLINGS, FLAT_LISTS, MAYBE_DWELLINGS, NATIONAL_DWELLINGS, RATE_WORDS
 
+_NATIONAL = " ".join(NATIONAL_DWELLINGS.values())
+
 
 def dwellings_field(frame: pd.DataFrame, label: str, asked: str | None, notes: list[Note]) -> str | None:
     """Return the field that `--dwellings` names, or else the one whose name says that it counts them."""
@@ -32,7 +34,7 @@ def dwellings_field(frame: pd.DataFrame, label: str, asked: str | None, notes: l
         found: str | None = asked_field(frame, asked, "--dwellings", label)
         why = "as --dwellings says"
     else:
-        national = fields_named(frame, " ".join(NATIONAL_DWELLINGS.values()))
+        national = fields_named(frame, _NATIONAL)
         guesses = (
             fields_named(frame, DWELLINGS)
             or [name for name in national if numbers(frame[name]).notna().any()][:1]
@@ -62,8 +64,17 @@ def read_counts(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, 
     # A column that is 1.000, 2.000 all the way down is not thousands.
     unclear = undecided(frame[name])
     unclear &= bool((~unclear & (counts > 0)).any())
+    no_count = ~blank & ~(np.isfinite(counts) & (counts >= 0))
+    if name in fields_named(frame, _NATIONAL):
+        # An agency's own file marks an unknown count with a code such as -9999, and is not the planner's to correct.
+        held = zip(ids[no_count], texts(frame[name][no_count]), strict=True)
+        messages = (
+            f"Lot {lot} has {value!r} for {name}, which is no count, and counts as 1 dwelling." for lot, value in held
+        )
+        notes += located("warning", "dwellings_assumed", shapes_of(frame)[no_count.to_numpy()], messages)
+        counts, no_count = counts.mask(no_count), no_count & False
     for wrong, cause, cure in (
-        (~blank & ~(np.isfinite(counts) & (counts >= 0)), "is not a count of 0 or more", "Correct it"),
+        (no_count, "is not a count of 0 or more", "Correct it"),
         (unclear, "could be thousands or a fraction", "Write it without the mark"),
     ):
         if (wrong := wrong.to_numpy()).any():
