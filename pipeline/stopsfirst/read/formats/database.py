@@ -25,7 +25,7 @@ def read_only_uri(path: PurePath) -> str:
 def read_only(path: Path) -> Iterator[sqlite3.Connection]:
     """Open a database without making or changing it."""
     uri = read_only_uri(path.absolute()) + "&immutable=1" * _is_at_rest(path)
-    with closing(sqlite3.connect(uri, _WAIT_S, uri=True)) as database:
+    with closing(sqlite3.connect(uri, timeout=_WAIT_S, uri=True)) as database:
         yield database
 
 

@@ -48,7 +48,7 @@ def working_folder(parent: Path, prefix: str, mode: int = 0o777) -> Iterator[Pat
 @contextmanager
 def _locking(folder: Path, wait_s: float) -> Iterator[None]:
     """Hold a lock that ends with the process. SQLite's work between threads, and on every system."""
-    with closing(sqlite3.connect(folder.absolute() / LOCK, wait_s, isolation_level=None)) as lock:
+    with closing(sqlite3.connect(folder.absolute() / LOCK, timeout=wait_s, isolation_level=None)) as lock:
         lock.execute("PRAGMA journal_mode = MEMORY")
         lock.execute("BEGIN EXCLUSIVE")
         yield
