@@ -79,7 +79,8 @@ def mended(shapes: Shapes) -> Shapes:
 def inner_points(shapes: Shapes, north_up: bool = False) -> Shapes:
     """Return each shape's centroid, or where that is outside a polygon, the middle of the part nearest to it.
 
-    GEOS's own inner point is quicker, but depends on which way is north. It serves for data that is always `north_up`.
+    GEOS's own inner point depends on which way is north. Data that is always `north_up` keeps it, because moving the
+    point of a long terrace changes the plan that earlier releases gave.
     """
     points: Shapes = shapely.centroid(shapes)
     outside = (shapely.get_dimensions(shapes) == POLYGON) & ~shapely.intersects(shapes, points)

@@ -55,7 +55,7 @@ def _may_count(name: str) -> bool:
 
 
 def read_counts(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, notes: list[Note]) -> pd.Series:
-    """Return each lot's dwellings; NaN where the field is blank."""
+    """Return each lot's dwellings; NaN where they are not known."""
     counts, blank = numbers(frame[name]), (codes(frame[name]) == "").to_numpy()
     if name in fields_named(frame, FLAT_LISTS):
         from stopsfirst.read.osm.flats import flats_in
@@ -64,17 +64,11 @@ def read_counts(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, 
     # A column that is 1.000, 2.000 all the way down is not thousands.
     unclear = undecided(frame[name])
     unclear &= bool((~unclear & (counts > 0)).any())
-    no_count = ~blank & ~(np.isfinite(counts) & (counts >= 0))
-    if name in fields_named(frame, _NATIONAL):
-        # An agency's own file marks an unknown count with a code such as -9999, and is not the planner's to correct.
-        held = zip(ids[no_count], texts(frame[name][no_count]), strict=True)
-        messages = (
-            f"Lot {lot} has {value!r} for {name}, which is no count, and counts as 1 dwelling." for lot, value in held
-        )
-        notes += located("warning", "dwellings_assumed", shapes_of(frame)[no_count.to_numpy()], messages)
-        counts, no_count = counts.mask(no_count), no_count & False
+    no_count = ~(np.isfinite(counts) & (counts >= 0))
+    # An agency's own file marks an unknown count with a code such as -9999, and is not the planner's to correct.
+    unknown = no_count.to_numpy() if name in fields_named(frame, _NATIONAL) else blank
     for wrong, cause, cure in (
-        (no_count, "is not a count of 0 or more", "Correct it"),
+        (no_count & ~unknown, "is not a count of 0 or more", "Correct it"),
         (unclear, "could be thousands or a fraction", "Write it without the mark"),
     ):
         if (wrong := wrong.to_numpy()).any():
@@ -85,6 +79,12 @@ def read_counts(frame: gpd.GeoDataFrame, name: str, ids: pd.Series, label: str, 
             raise InputError(
                 f"In {label}, {name} {cause}: {listed(rows)}. {cure}, or name another field with --dwellings."
             )
-    messages = (f"Lot {lot} has no value for {name}, and counts as 1 dwelling." for lot in ids[blank])
-    notes += located("warning", "dwellings_assumed", shapes_of(frame)[blank], messages)
-    return counts
+    held = (
+        f"no value for {name}" if is_blank else f"{value!r} for {name}, which is no count"
+        for is_blank, value in zip(blank[unknown], texts(frame[name][unknown]), strict=True)
+    )
+    messages = (
+        f"Lot {lot} has {what}, and counts as 1 dwelling." for lot, what in zip(ids[unknown], held, strict=True)
+    )
+    notes += located("warning", "dwellings_assumed", shapes_of(frame)[unknown], messages)
+    return counts.mask(unknown)
